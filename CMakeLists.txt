@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.25)
+project(epsqcd VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Overlap fermions with rigorous error bounds")
+
+option(EPSQCD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(EPSQCD_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(cmake/targets.cmake)
+
+add_subdirectory(core)
+add_subdirectory(fast)
+add_subdirectory(reference)
+add_subdirectory(verify)
+add_subdirectory(cli)
+if(EPSQCD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,7 @@
+epsqcd_library(core result.cpp)
+target_compile_definitions(epsqcd_core PRIVATE EPSQCD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(epsqcd_core PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+
+foreach(part numerics lattice io gauge operators spectrum solvers physics)
+  add_subdirectory(${part})
+endforeach()

@@ -1,0 +1,1 @@
+target_sources(epsqcd_core PRIVATE sample_fields.cpp)

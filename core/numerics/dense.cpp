@@ -1,0 +1,66 @@
+#include "core/numerics/dense.hpp"
+
+#include "core/numerics/eigen.hpp"
+#include "core/require.hpp"
+
+#include <Eigen/Eigenvalues>
+
+namespace epsqcd {
+
+template <class Real>
+Eigensystem<Real> approx_eigensystem(const Matrix<Real>& hermitian) {
+  using Dense = Eigen::Matrix<std::complex<Real>, Eigen::Dynamic, Eigen::Dynamic>;
+  const int size = hermitian.rows();
+  Eigensystem<Real> result{{}, Matrix<Real>(size, size)};
+  if (size == 0) return result;
+  Dense dense(size, size);
+  for (int j = 0; j < size; ++j) {
+    for (int i = 0; i < size; ++i) {
+      dense(i, j) = hermitian(i, j);
+      require_premise(std::isfinite(to_double(dense(i, j).real()) + to_double(dense(i, j).imag())),
+                      "a scalar product of two fields is not finite");
+    }
+  }
+  const Eigen::SelfAdjointEigenSolver<Dense> solver(dense);
+  require_premise(solver.info() == Eigen::Success, "a small dense eigenproblem did not converge");
+  for (int j = 0; j < size; ++j) {
+    result.values.push_back(solver.eigenvalues()(j));
+    for (int i = 0; i < size; ++i) result.vectors(i, j) = solver.eigenvectors()(i, j);
+  }
+  return result;
+}
+
+template <class Real>
+Matrix<Real> product(const Matrix<Real>& a, const Matrix<Real>& b) {
+  Matrix<Real> result(a.rows(), b.columns());
+  for (int j = 0; j < b.columns(); ++j) {
+    for (int k = 0; k < a.columns(); ++k) {
+      for (int i = 0; i < a.rows(); ++i) result(i, j) += a(i, k) * b(k, j);
+    }
+  }
+  return result;
+}
+
+template <class Real>
+Matrix<Real> adjoint(const Matrix<Real>& a) {
+  Matrix<Real> result(a.columns(), a.rows());
+  for (int j = 0; j < a.columns(); ++j) {
+    for (int i = 0; i < a.rows(); ++i) result(j, i) = std::conj(a(i, j));
+  }
+  return result;
+}
+
+template <class Real>
+Matrix<Real> negated(Matrix<Real> a) {
+  for (int j = 0; j < a.columns(); ++j) {
+    for (int i = 0; i < a.rows(); ++i) a(i, j) = -a(i, j);
+  }
+  return a;
+}
+
+template Eigensystem<CompiledReal> approx_eigensystem(const Matrix<CompiledReal>&);
+template Matrix<CompiledReal> product(const Matrix<CompiledReal>&, const Matrix<CompiledReal>&);
+template Matrix<CompiledReal> adjoint(const Matrix<CompiledReal>&);
+template Matrix<CompiledReal> negated(Matrix<CompiledReal>);
+
+}  // namespace epsqcd

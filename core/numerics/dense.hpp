@@ -1,0 +1,29 @@
+// Algebra on small dense matrices. It serves the finders only: nothing here promises an accuracy.
+#pragma once
+
+#include <vector>
+
+#include "core/numerics/matrix.hpp"
+
+namespace epsqcd {
+
+template <class Real>
+struct Eigensystem {
+  std::vector<Real> values;  ///< rising
+  Matrix<Real> vectors;      ///< orthonormal columns
+};
+
+/// Diagonalises the hermitian matrix that has this lower triangle. Undecided if an entry is not finite.
+template <class Real>
+[[nodiscard]] Eigensystem<Real> approx_eigensystem(const Matrix<Real>& hermitian);
+
+template <class Real>
+[[nodiscard]] Matrix<Real> product(const Matrix<Real>& a, const Matrix<Real>& b);
+
+template <class Real>
+[[nodiscard]] Matrix<Real> adjoint(const Matrix<Real>& a);
+
+template <class Real>
+[[nodiscard]] Matrix<Real> negated(Matrix<Real> a);
+
+}  // namespace epsqcd

@@ -1,0 +1,22 @@
+// The two ways in which a computation refuses. State the condition positively, so that a NaN fails it.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <epsqcd/result.hpp>
+
+namespace epsqcd {
+
+/// Throws InputError unless the condition holds.
+template <class... Args>
+void require_input(bool holds, fmt::format_string<Args...> message, Args&&... args) {
+  if (!holds) throw InputError(fmt::format(message, std::forward<Args>(args)...));
+}
+
+/// Throws Undecided unless the condition holds. The public functions turn that into an undecided Certified.
+template <class... Args>
+void require_premise(bool holds, fmt::format_string<Args...> message, Args&&... args) {
+  if (!holds) throw Undecided(fmt::format(message, std::forward<Args>(args)...));
+}
+
+}  // namespace epsqcd

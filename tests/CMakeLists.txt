@@ -1,0 +1,20 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# epsqcd_test(NAME SOURCES file... LIBRARIES target...) defines the test program test_NAME.
+function(epsqcd_test name)
+  cmake_parse_arguments(test "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(test_${name} ${test_SOURCES})
+  epsqcd_configure(test_${name})
+  target_compile_options(test_${name} PRIVATE -O1)
+  target_compile_definitions(test_${name} PRIVATE EPSQCD_TEST_DATA="${PROJECT_SOURCE_DIR}/tests/data")
+  target_link_libraries(test_${name} PRIVATE ${test_LIBRARIES} GTest::gmock GTest::gtest_main)
+  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+endfunction()
+
+foreach(part numerics lattice io gauge operators spectrum solvers physics)
+  add_subdirectory(core/${part})
+endforeach()
+foreach(part fast reference verify cli)
+  add_subdirectory(${part})
+endforeach()
