@@ -1,1 +1,1 @@
-target_sources(epsqcd_core PRIVATE sample_fields.cpp)
+target_sources(epsqcd_core PRIVATE observables.cpp planes.cpp sample_fields.cpp)

@@ -1,0 +1,27 @@
+#include "core/gauge/planes.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+
+#include "core/require.hpp"
+
+namespace epsqcd {
+
+int plane_team(const Dims& dims, int threads) {
+  require_input(threads >= 0, "the number of threads must not be negative, but is {}", threads);
+  return std::min(threads == 0 ? omp_get_max_threads() : threads, plane_count(dims));
+}
+
+Link staple_sum(const GaugeField& field, const SiteSteps& site, int mu) {
+  const auto links = [&field](int direction) {
+    return [&field, direction](std::int64_t rank) -> const Link& { return field.link(rank, direction); };
+  };
+  Link sum{};
+  for (int nu = 0; nu < 4; ++nu) {
+    if (nu != mu) add_staples(sum, site, mu, nu, links(mu), links(nu));
+  }
+  return sum;
+}
+
+}  // namespace epsqcd

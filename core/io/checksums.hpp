@@ -1,0 +1,28 @@
+// The checksums of gauge files. Sites may be added in any order, so parts of a file can be summed apart.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace epsqcd::io {
+
+/// NERSC: the sum of the 32-bit words, modulo 2^32.
+[[nodiscard]] std::uint32_t word_sum(std::string_view bytes, std::endian order);
+
+/// MILC and SciDAC: the XOR of words, each rotated left by its position modulo 29 or 31.
+struct RotatedSums {
+  std::uint32_t sum29 = 0;
+  std::uint32_t sum31 = 0;
+
+  /// MILC: the words are those of the data. `site` counts the sites of the file from 0.
+  void add_words(std::int64_t site, std::string_view bytes, std::endian order);
+  /// SciDAC: the word is the CRC-32 of the site's bytes.
+  void add_crc(std::int64_t site, std::string_view bytes);
+
+  /// Two hexadecimal numbers.
+  [[nodiscard]] std::string text() const;
+};
+
+}  // namespace epsqcd::io

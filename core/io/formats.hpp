@@ -1,0 +1,38 @@
+// One recogniser, reader and writer for each family of formats. docs/files.md describes the layouts.
+//
+// A recogniser looks at the first bytes of a file. A reader is safe on any bytes, recognised or not: it
+// returns or throws InputError, and checks the size of the source before it allocates the field.
+#pragma once
+
+#include <string_view>
+
+#include <epsqcd/gauge_file.hpp>
+
+#include "core/io/atomic_file.hpp"
+#include "core/io/source.hpp"
+
+namespace epsqcd::io {
+
+/// Recognises the format and calls its reader.
+[[nodiscard]] GaugeFile read_any(const Source& source, const ReadOptions& options);
+
+[[nodiscard]] bool is_nersc(std::string_view start);
+[[nodiscard]] GaugeFile read_nersc(const Source& source, const ReadOptions& options);
+void write_nersc(AtomicFile& file, const GaugeField& field, const WriteOptions& options);
+/// Whether the reader gives this key a meaning, or the writer sets it.
+[[nodiscard]] bool is_nersc_key(std::string_view key);
+
+/// ILDG and SciDAC, which is_lime() recognises.
+[[nodiscard]] GaugeFile read_ildg(const Source& source, const ReadOptions& options);
+void write_ildg(AtomicFile& file, const GaugeField& field, const WriteOptions& options);
+
+/// MILC, old and new.
+[[nodiscard]] bool is_milc(std::string_view start);
+[[nodiscard]] GaugeFile read_milc(const Source& source, const ReadOptions& options);
+
+/// openQCD and DDalphaAMG. They have no magic number, so try them last.
+[[nodiscard]] bool is_openqcd(std::string_view start);
+[[nodiscard]] GaugeFile read_openqcd(const Source& source, const ReadOptions& options);
+void write_openqcd(AtomicFile& file, const GaugeField& field);
+
+}  // namespace epsqcd::io

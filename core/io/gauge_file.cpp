@@ -1,0 +1,130 @@
+#include <epsqcd/gauge_file.hpp>
+
+#include <algorithm>
+#include <new>
+
+#include "core/io/formats.hpp"
+#include "core/io/lime.hpp"
+#include "core/io/reading.hpp"
+#include "core/require.hpp"
+
+namespace epsqcd {
+namespace io {
+namespace {
+
+/// Refuses the things that users are likely to have in the place of a gauge file, by name.
+void refuse_other_content(std::string_view start) {
+  using namespace std::string_view_literals;
+  require_input(!start.starts_with("version https://git-lfs"),
+                "this is a Git LFS pointer, not the file itself; fetch that with \"git lfs pull\"");
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> packers{
+      {{"\x1f\x8b", "gzip"},
+       {"BZh", "bzip2"},
+       {"\xfd\x37zXZ", "xz"},
+       {"\x28\xb5\x2f\xfd", "zstd"},
+       {"PK\x03\x04", "zip"}}};
+  for (const auto& [magic, name] : packers) {
+    require_input(!start.starts_with(magic), "the file is compressed with {}; unpack it first", name);
+  }
+  require_input(start.size() < 262 || start.substr(257, 5) != "ustar",
+                "this is a tar archive; unpack it first");
+  require_input(!start.starts_with("\x89HDF"), "this is an HDF5 file, which is not a supported gauge format");
+  const std::string text = upper_case(trimmed(start));
+  require_input(!text.starts_with("<!DOCTYPE HTML") && !text.starts_with("<HTML"),
+                "this is a web page, not a gauge file; a download may have failed");
+  require_input(start.find("B\0E\0G\0I\0N\0"sv) == std::string_view::npos,
+                "the NERSC header is in UTF-16: a text editor has saved the file, which destroys the links");
+}
+
+void require_writable_entry(const HeaderEntry& entry) {
+  const auto in_word = [](char c) { return (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_'; };
+  const std::string key = upper_case(entry.key);
+  require_input(!key.empty() && std::all_of(key.begin(), key.end(), in_word),
+                "the header key {} must be made of letters, digits and underscores", excerpt(entry.key));
+  require_input(!is_nersc_key(key), "the header key {} is set by the writer", excerpt(entry.key));
+  require_input(printable(entry.value) == entry.value,
+                "the value of the header key {} must be printable ASCII", excerpt(entry.key));
+}
+
+void require_writable(const GaugeField& field, const WriteOptions& options) {
+  require_input(options.precision == 32 || options.precision == 64, "the precision must be 32 or 64, not {}",
+                options.precision);
+  require_input(options.format != OutputFormat::openqcd || options.precision == 64,
+                "the openQCD format has a precision of 64 bits only");
+  for (const HeaderEntry& entry : options.header) require_writable_entry(entry);
+  require_input(format_entries(options.header).size() <= 1 << 16, "the header entries exceed 65536 bytes");
+  require_plausible(field.links());
+}
+
+/// The links that a reader of a 32-bit file will see.
+GaugeField rounded_to_single(GaugeField field) {
+  const LinkEncoding encoding{32};
+  std::string bytes(encoding.link_bytes(), '\0');
+  for (std::int64_t site = 0; site < field.sites(); ++site) {
+    for (int mu = 0; mu < 4; ++mu) {
+      encoding.encode(field.link(site, mu), bytes.data());
+      field.link(site, mu) = encoding.decode(bytes.data());
+    }
+  }
+  return field;
+}
+
+void write_any(AtomicFile& file, const GaugeField& field, const WriteOptions& options) {
+  switch (options.format) {
+    case OutputFormat::nersc:
+      return write_nersc(file, field, options);
+    case OutputFormat::ildg:
+      return write_ildg(file, field, options);
+    case OutputFormat::openqcd:
+      return write_openqcd(file, field);
+  }
+  throw InputError("the output format is unknown");
+}
+
+}  // namespace
+
+GaugeFile read_any(const Source& source, const ReadOptions& options) {
+  require_input(source.size() > 0, "the file is empty");
+  const std::string start = source.start(512);
+  if (is_nersc(start)) return read_nersc(source, options);
+  if (is_lime(start)) return read_ildg(source, options);
+  if (is_milc(start)) return read_milc(source, options);
+  if (is_openqcd(start)) return read_openqcd(source, options);
+  refuse_other_content(start);
+  require_input(start.size() >= 24, "the file is too short for a gauge file: it has {} bytes", start.size());
+  throw InputError(fmt::format(
+      "unknown format: the file begins with {}, and is not NERSC, ILDG, SciDAC, MILC, openQCD or DDalphaAMG",
+      excerpt(start.substr(0, 16))));
+}
+
+}  // namespace io
+
+std::string_view to_string(Verification verification) {
+  if (verification == Verification::verified) return "verified";
+  return verification == Verification::absent ? "absent" : "ignored";
+}
+
+GaugeFile read_gauge_file(const std::filesystem::path& path, const ReadOptions& options) {
+  try {
+    return io::read_any(io::FileSource(path), options);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+  } catch (const std::bad_alloc&) {
+    throw InputError(fmt::format("{}: there is not enough memory for a field of this size (576 bytes a site)",
+                                 path.string()));
+  }
+}
+
+void write_gauge_file(const std::filesystem::path& path, const GaugeField& field,
+                      const WriteOptions& options) {
+  io::require_writable(field, options);
+  io::AtomicFile file(path);
+  if (options.precision == 32) {
+    io::write_any(file, io::rounded_to_single(field), options);
+  } else {
+    io::write_any(file, field, options);
+  }
+  file.commit();
+}
+
+}  // namespace epsqcd

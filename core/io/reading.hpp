@@ -1,0 +1,73 @@
+// The steps that the readers of all formats share. Each throws InputError to refuse the file.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <epsqcd/gauge_file.hpp>
+
+#include "core/io/bytes.hpp"
+#include "core/io/source.hpp"
+#include "core/io/text.hpp"
+
+namespace epsqcd::io {
+
+/// No entry of a unitary matrix exceeds 1. A real beyond this limit is taken as damage.
+inline constexpr double largest_real = 1000;
+
+/// Requires that each real is finite and within largest_real.
+void require_plausible(std::span<const Link> links);
+
+/// Requires that `bytes` is the size of these links. Otherwise says what else it would fit.
+void require_data_size(std::int64_t bytes, const Dims& dims, const LinkEncoding& encoding);
+
+/// Reads links in the order of GaugeField from `offset` on, and shows each site's bytes to `checksum`.
+/// Call require_data_size() first.
+[[nodiscard]] std::vector<Link> read_links(
+    const Source& source, std::int64_t offset, const Dims& dims, const LinkEncoding& encoding,
+    const std::function<void(std::int64_t, std::string_view)>& checksum);
+
+/// How far a mean plaquette or link trace may lie from the one that the writer of a file computed, if the
+/// writer's links and products had this precision and its sum was in double. See docs/files.md.
+[[nodiscard]] double mean_tolerance(int precision, std::int64_t sites);
+
+/// Collects what a reader finds out about a file, and applies the ReadOptions to it.
+class Findings {
+ public:
+  explicit Findings(const ReadOptions& options);
+
+  /// The extents that the file holds or else the caller gave. If both did, they must agree.
+  [[nodiscard]] Dims settle_dims(const std::optional<Dims>& stored);
+
+  /// Compares two checksums in the same notation.
+  void check_checksum(std::string_view stored, std::string_view computed);
+
+  /// Makes the result from the links. Check the checksum first: it is the better explanation of damage.
+  void take_links(std::string format, int precision, const Dims& dims, std::vector<Link> links);
+
+  [[nodiscard]] const GaugeField& field() const { return file_.field; }
+
+  /// These compare a stored mean, normalised to 1, with that of the links. They need take_links().
+  void check_plaquette(const PrintedNumber& stored);
+  void check_plaquette(const PrintedNumber& stored, double computed);
+  void check_link_trace(const PrintedNumber& stored);
+
+  void warn(std::string sentence) { file_.warnings.push_back(std::move(sentence)); }
+
+  /// Needs take_links().
+  [[nodiscard]] GaugeFile finish(std::vector<HeaderEntry> header) &&;
+
+ private:
+  [[nodiscard]] Verification mismatch(const std::string& what);
+  [[nodiscard]] Verification compare_mean(std::string_view name, const PrintedNumber& stored,
+                                          double computed);
+
+  ReadOptions options_;
+  GaugeFile file_;  ///< with the smallest field until take_links()
+};
+
+}  // namespace epsqcd::io
