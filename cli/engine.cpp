@@ -1,0 +1,223 @@
+#include "cli/engine.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <epsqcd/reference.hpp>
+
+#include "core/numerics/interval.hpp"
+#include "core/require.hpp"
+
+namespace epsqcd::cli {
+namespace {
+
+// Bounds |x - nearest|. The difference of a number and its rounding to fewer bits is exact.
+Interval conversion_error(const Multiprecision& x, double nearest) {
+  Multiprecision difference = x;
+  mpfr_sub_d(difference.backend().data(), x.backend().data(), nearest, MPFR_RNDA);
+  return abs(Interval::around(difference));
+}
+
+std::string scientific_digits(const Multiprecision& x, long decimals) {
+  char* raw = nullptr;
+  if (mpfr_asprintf(&raw, "%.*Re", static_cast<int>(decimals), x.backend().data()) < 0)
+    throw std::bad_alloc();
+  const std::unique_ptr<char, void (*)(char*)> text(raw, mpfr_free_str);
+  return text.get();
+}
+
+// A binary fraction has a finite decimal expansion, with no more digits than it has binary places.
+std::string exact_digits(const Multiprecision& x) {
+  const auto* data = x.backend().data();
+  const long exponent = mpfr_regular_p(data) ? mpfr_get_exp(data) : 0;
+  std::string text = scientific_digits(x, mpfr_get_prec(data) + std::abs(exponent));
+  const std::size_t mark = text.find('e');
+  const std::size_t end = std::max(text.find_last_not_of('0', mark - 1), text.find('.') + 1) + 1;
+  return text.erase(end, mark - end);
+}
+
+Number to_number(const Bounded<double>& x) { return {x}; }
+
+Number to_number(const Bounded<Multiprecision>& x) {
+  const auto nearest = static_cast<double>(x.value);
+  // Eight digits beyond the precision, so that writing them adds next to nothing to the bound.
+  const long decimals = mpfr_get_prec(x.value.backend().data()) * 302 / 1000 + 8;
+  const Interval writing = abs(Interval::around(x.value)) * std::pow(10.0, static_cast<double>(-decimals));
+  return {{nearest, (x.bound + conversion_error(x.value, nearest)).upper()},
+          scientific_digits(x.value, decimals),
+          (x.bound + writing).upper()};
+}
+
+template <class Real>
+void convert(const std::vector<Bounded<Real>>& from, std::vector<Bounded<double>>& doubles,
+             std::vector<Number>& numbers) {
+  for (const Bounded<Real>& x : from) doubles.push_back(numbers.emplace_back(to_number(x)));
+}
+
+template <class Real>
+void convert(const std::vector<std::vector<Bounded<Real>>>& from,
+             std::vector<std::vector<Bounded<double>>>& doubles, std::vector<std::vector<Number>>& numbers) {
+  for (const auto& row : from) convert(row, doubles.emplace_back(), numbers.emplace_back());
+}
+
+std::vector<BoundedField<double>> double_fields(std::vector<BoundedField<double>> fields) { return fields; }
+
+std::vector<BoundedField<double>> double_fields(const std::vector<BoundedField<Multiprecision>>& fields) {
+  std::vector<BoundedField<double>> result;
+  for (const auto& [field, bound] : fields) {
+    BoundedField<double>& converted = result.emplace_back();
+    Interval moved = 0;
+    for (const auto& z : field) {
+      const std::complex<double> near(static_cast<double>(z.real()), static_cast<double>(z.imag()));
+      moved +=
+          square(conversion_error(z.real(), near.real())) + square(conversion_error(z.imag(), near.imag()));
+      converted.field.push_back(near);
+    }
+    converted.bound = (bound + sqrt(moved)).upper();
+  }
+  return result;
+}
+
+// Exact, since no precision of the reference is below that of a double.
+template <class Real>
+std::vector<QuarkField<Real>> widened_fields(const std::vector<QuarkField<double>>& fields) {
+  std::vector<QuarkField<Real>> result;
+  for (const QuarkField<double>& field : fields) {
+    QuarkField<Real>& widened = result.emplace_back();
+    widened.reserve(field.size());
+    for (const auto& z : field) widened.emplace_back(Real(z.real()), Real(z.imag()));
+  }
+  return result;
+}
+
+template <class Real>
+class EngineOn final : public Engine {
+ public:
+  EngineOn(std::shared_ptr<Backend<Real>> backend, const Settings& settings,
+           std::unique_ptr<DigitsScope> scope = nullptr)
+      : scope_(std::move(scope)),
+        overlap_(std::move(backend), settings),
+        budget_(settings.failure_probability) {}
+
+  WithDigits<KernelSpectrum<double>> kernel_spectrum(int count, double accuracy) override {
+    const auto found = taken(overlap_.kernel_spectrum(count, accuracy));
+    WithDigits<KernelSpectrum<double>> result;
+    result.norm_upper = found.norm_upper;
+    result.gap = found.gap;
+    result.residual = found.residual;
+    result.kappa_plus = found.kappa_plus;
+    result.kappa_minus = found.kappa_minus;
+    convert(found.eigenvalues, result.eigenvalues, result.numbers);
+    return result;
+  }
+
+  int index() override { return taken(overlap_.index()); }
+
+  WithDigits<DiracSpectrum<double>> spectrum(int count, double accuracy) override {
+    const auto found = taken(overlap_.spectrum(count, accuracy));
+    WithDigits<DiracSpectrum<double>> result;
+    result.index = found.index;
+    result.paired_zero_modes = found.paired_zero_modes;
+    result.paired_zero_bound = found.paired_zero_bound;
+    convert(found.eigenvalues, result.eigenvalues, result.numbers);
+    return result;
+  }
+
+  std::vector<PropagatorWithDigits> propagators(const std::vector<double>& masses,
+                                                const PropagatorOptions& options) override {
+    std::vector<PropagatorWithDigits> results;
+    for (Propagator<Real>& found : taken(overlap_.propagators(masses, options))) {
+      PropagatorWithDigits& result = results.emplace_back();
+      static_cast<SolveReport&>(result) = found;
+      result.mass = found.mass;
+      convert(found.pion, result.pion, result.pion_numbers);
+      convert(found.left_current, result.left_current, result.left_current_numbers);
+      convert(found.weak_plus, result.weak_plus, result.weak_plus_numbers);
+      convert(found.weak_minus, result.weak_minus, result.weak_minus_numbers);
+      result.columns = double_fields(std::move(found.columns));
+    }
+    return results;
+  }
+
+  Solution<double> solve(const std::vector<QuarkField<double>>& sources, double mass,
+                         const SolverOptions& options) override {
+    auto found = taken(overlap_.solve(widened_fields<Real>(sources), mass, options));
+    const SolveReport report = found;
+    return {report, double_fields(std::move(found.columns))};
+  }
+
+  Cost cost() const override { return overlap_.cost(); }
+
+ private:
+  // The probabilities of all certificates of one Overlap add up to no more than its budget.
+  template <class T>
+  T taken(Certified<T> result) {
+    require_premise(result.decided(), "{}", result.reason());
+    assurance_ = std::min(assurance_, result.assurance());
+    const double next = result.failure_probability();
+    const double sum = failure_probability_ == 0 ? next : (Interval(failure_probability_) + next).upper();
+    failure_probability_ = assurance_ == Assurance::estimated ? 1 : std::min(sum, std::max(budget_, next));
+    return std::move(result).value();
+  }
+
+  std::unique_ptr<DigitsScope> scope_;  // keeps the precision in force for the conversions
+  Overlap<Real> overlap_;
+  double budget_;
+};
+
+template <class Real>
+MinmaxPolynomial<Real> minmax_in(double eps, std::optional<int> degree, double delta) {
+  return (degree ? minmax_of_degree<Real>(eps, *degree) : minmax_of_accuracy<Real>(eps, delta)).value();
+}
+
+}  // namespace
+
+void BackendChoice::declare(Options& options) {
+  options.choice("--backend", reference, {{"fast", false}, {"reference", true}},
+                 "Double precision on SIMD, or MPFR numbers");
+  options.value("--digits", "N", digits,
+                fmt::format("Decimal digits of the reference, {} to {} [30]", min_digits, max_digits));
+}
+
+void BackendChoice::validate(const Options& options) const {
+  require_input(reference || !options.given("--digits"), "--digits needs --backend reference");
+  require_input(min_digits <= digits && digits <= max_digits, "--digits must be from {} to {}, not {}",
+                min_digits, max_digits, digits);
+}
+
+ensemble::Attributes BackendChoice::parameters() const {
+  ensemble::Attributes result{{"backend", std::string(reference ? "reference" : "fast")}};
+  if (reference) result["digits"] = std::int64_t{digits};
+  return result;
+}
+
+std::unique_ptr<Engine> make_engine(const GaugeField& field, const KernelParameters& kernel,
+                                    const BackendChoice& backend, const FastOptions& fast,
+                                    const Settings& settings) {
+  if (!backend.reference)
+    return std::make_unique<EngineOn<double>>(fast_backend(field, kernel, fast), settings);
+  return std::make_unique<EngineOn<Multiprecision>>(
+      reference_backend(field, kernel, {backend.digits, fast.threads}), settings,
+      std::make_unique<DigitsScope>(backend.digits));
+}
+
+MinmaxWithDigits find_minmax(const BackendChoice& backend, double eps, std::optional<int> degree,
+                             double delta) {
+  if (!backend.reference) {
+    const auto found = minmax_in<double>(eps, degree, delta);
+    return {found, {}, found.delta_upper};
+  }
+  const DigitsScope scope(backend.digits);
+  const auto found = minmax_in<Multiprecision>(eps, degree, delta);
+  MinmaxWithDigits result{{found.eps, {}, found.delta_lower, found.delta_upper, found.exchanges}, {}, 0};
+  Interval rounded =
+      found.delta_upper;  // |sqrt(y) T_k| <= 1, so each change of a coefficient adds at most itself
+  for (const Multiprecision& c : found.coefficients) {
+    rounded += conversion_error(c, result.coefficients.emplace_back(static_cast<double>(c)));
+    result.digits.push_back(exact_digits(c));
+  }
+  result.rounded_delta_upper = rounded.upper();
+  return result;
+}
+
+}  // namespace epsqcd::cli

@@ -1,0 +1,102 @@
+// The epsqcd command: chooses a command, runs it, and turns its outcome into output and an exit status.
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <new>
+#include <system_error>
+
+#include "cli/command_line.hpp"
+#include "cli/commands.hpp"
+#include "cli/config_file.hpp"
+#include "core/require.hpp"
+
+namespace epsqcd::cli {
+namespace {
+
+enum ExitStatus { exit_done = 0, exit_not_passed = 1, exit_refused = 2 };
+
+// Rises when a key of the JSON output is removed or changes its meaning.
+constexpr int json_version = 1;
+
+struct CommonOptions {
+  bool json = false;
+  std::string config;
+  Use progress = Use::automatic;
+
+  void declare(Options& options) {
+    options.group("Options of every command");
+    options.flag("--json", json, "Print one JSON object in place of the table");
+    options.value("--config", "FILE", config, "Take further options from a TOML file");
+    options.choice("--progress", progress,
+                   {{"auto", Use::automatic}, {"always", Use::always}, {"never", Use::never}},
+                   "Progress on standard error; auto: if it is a terminal");
+  }
+};
+
+void write_answer(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+  }
+}
+
+ExitStatus run_command(Command& command, Syntax& syntax, const CommonOptions& common) {
+  Report report;
+  report.json.set("json_version", json_version).set("epsqcd_version", version()).set("command", syntax.name);
+  {
+    Terminal terminal(common.progress);
+    try {
+      command.run(syntax.options, terminal, report);
+    } catch (const Undecided& why) {
+      terminal.say(fmt::format("undecided: {}", why.what()));
+      report.json.set("undecided", why.what());
+      report.text.clear();
+      report.passed = false;
+    }
+  }
+  write_answer(common.json ? report.json.text() + "\n" : report.text);
+  return report.passed ? exit_done : exit_not_passed;
+}
+
+ExitStatus run_program(int argc, const char* const* argv) {
+  CommonOptions common;
+  std::vector<std::unique_ptr<Command>> commands;
+  std::vector<Syntax> syntaxes;
+  for (const auto make_entry : all_commands) {
+    CommandEntry entry = make_entry();
+    Options& options = syntaxes.emplace_back(Syntax{entry.name, entry.summary, entry.examples}).options;
+    entry.command->declare(options);
+    common.declare(options);
+    commands.push_back(std::move(entry.command));
+  }
+  const Invocation invocation = parse_command_line(argc, argv, syntaxes);
+  if (invocation.command == nullptr) {
+    write_answer(invocation.answer);
+    return exit_done;
+  }
+  Syntax& syntax = *invocation.command;
+  if (!common.config.empty()) apply_config_file(common.config, syntax.options);
+  for (const Option& option : syntax.options.all()) {
+    require_input(option.given || !option.required, "{} is required. See epsqcd {} --help", option.name,
+                  syntax.name);
+  }
+  return run_command(*commands[&syntax - syntaxes.data()], syntax, common);
+}
+
+}  // namespace
+}  // namespace epsqcd::cli
+
+int main(int argc, char** argv) {
+  using namespace epsqcd::cli;
+  // A write that fails is then an error with a message, and not the silent end of the process.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return run_program(argc, argv);
+  } catch (const std::bad_alloc&) {
+    std::fputs("epsqcd: out of memory. The job needs a larger machine or limit, or a smaller lattice\n",
+               stderr);
+  } catch (const std::exception& error) {
+    Terminal().say(error.what());
+  }
+  return exit_refused;
+}

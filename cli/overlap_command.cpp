@@ -1,0 +1,98 @@
+#include "cli/overlap_command.hpp"
+
+#include <fmt/core.h>
+
+namespace epsqcd::cli {
+namespace {
+
+Json cost_json(const Cost& cost, double seconds) {
+  Json json = Json().set("seconds", seconds);
+  if (cost.solve_seconds > 0) json.set("solve_seconds", cost.solve_seconds);
+  json.set("kernel_applications", cost.kernel_applications);
+  return std::move(json).set("low_precision_applications", cost.low_precision_applications);
+}
+
+std::string cost_text(const Cost& cost, double seconds) {
+  const std::string solving =
+      cost.solve_seconds > 0 ? fmt::format(" ({} to solve)", duration_text(cost.solve_seconds)) : "";
+  return fmt::format("{}{}, {} applications of Q", duration_text(seconds), solving, cost.kernel_applications);
+}
+
+Rows heading_rows(const OverlapOptions& overlap, const LoadedField& field) {
+  const KernelParameters& kernel = overlap.field.kernel;
+  const std::string backend = overlap.backend.reference
+                                  ? fmt::format("reference, {} digits", overlap.backend.digits)
+                                  : fmt::format("fast, {}", overlap.instruction_set());
+  return {{"field",
+           fmt::format("{} ({}, hash {:.16})", field.name, dims_text(field.file.field.dims()), field.hash)},
+          {"kernel",
+           fmt::format("s = {}, {}periodic in time{}", kernel.s,
+                       kernel.time_boundary == TimeBoundary::periodic ? "" : "anti",
+                       overlap.field.smearing == FieldOptions::Smearing::none ? "" : ", smeared links")},
+          {"backend", fmt::format("{}, seed {}", backend, overlap.settings.seed)}};
+}
+
+}  // namespace
+
+void OverlapCommand::declare(Options& options) {
+  declare_field_argument(options, field_name_);
+  declare_own(options);
+  overlap_.declare(options);
+}
+
+void OverlapCommand::run(const Options& options, Terminal& terminal, Report& report) {
+  const Stopwatch stopwatch;
+  overlap_.validate(options);
+  validate_own();
+  const LoadedField field = overlap_.field.load(field_name_);
+  field.warn(terminal);
+  report.json.set("field", field.json())
+      .set("parameters", own_parameters() | overlap_.parameters() | own_method() | overlap_.method())
+      .set("instruction_set", overlap_.instruction_set());
+  report.text = table_text(heading_rows(overlap_, field)) + "\n";
+
+  const std::unique_ptr<Engine> engine = overlap_.engine(field, terminal);
+  compute(field, *engine, report);
+
+  report.json.set("assurance", to_string(engine->assurance()))
+      .set("failure_probability", engine->failure_probability())
+      .set("cost", cost_json(engine->cost(), stopwatch.seconds()));
+  report.text += "\n";
+  report.text +=
+      table_text({{"assurance", assurance_text(engine->assurance(), engine->failure_probability())},
+                  {"cost", cost_text(engine->cost(), stopwatch.seconds())}});
+}
+
+std::string assurance_text(Assurance assurance, double failure_probability) {
+  if (assurance == Assurance::proved) return "proved";
+  if (assurance == Assurance::estimated)
+    return "estimated (the premises are assumed, so all bounds are estimates)";
+  return fmt::format("probable (failure probability <= {})", upper_text(failure_probability));
+}
+
+std::string eigenvalue_table(const std::string& heading, const std::vector<Number>& eigenvalues) {
+  Rows rows{{"  k", " " + heading}};
+  for (const Number& eigenvalue : eigenvalues) {
+    rows.push_back({fmt::format("{:3}", rows.size()), sign_aligned(bounded_text(eigenvalue))});
+  }
+  return table_text(rows);
+}
+
+std::string solve_text(double mass, const SolveReport& solve) {
+  return fmt::format(
+      "mass {}: residual <= {}{}, {} iterations, {} zero modes separated\n", mass, upper_text(solve.residual),
+      solve.tolerance_reached ? "" : " (rounding keeps it above the tolerance; all bounds hold)",
+      solve.iterations, solve.separated_zero_modes);
+}
+
+Json solve_json(double mass, const SolveReport& solve) {
+  return Json()
+      .set("mass", mass)
+      .set("residual", solve.residual)
+      .set("tolerance_reached", solve.tolerance_reached)
+      .set("iterations", solve.iterations)
+      .set("separated_zero_modes", solve.separated_zero_modes)
+      .set("preconditioner_modes", solve.preconditioner_modes);
+}
+
+}  // namespace epsqcd::cli

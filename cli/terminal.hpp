@@ -1,0 +1,60 @@
+// Messages and progress on standard error.
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <string_view>
+
+#include <epsqcd/overlap.hpp>
+
+namespace epsqcd::cli {
+
+/// All text passes through printable().
+class Terminal {
+ public:
+  /// Automatic: show progress if standard error is a terminal.
+  explicit Terminal(Use progress = Use::automatic);
+  Terminal(const Terminal&) = delete;
+  Terminal& operator=(const Terminal&) = delete;
+  ~Terminal() { clear_progress(); }
+
+  /// A line that stays, with "epsqcd: " before it.
+  void say(std::string_view line);
+
+  /// A line on work that is finished, such as one field of many. Shown unless progress is `never`.
+  void log(std::string_view line);
+
+  /// Put before each stage from now on, such as "field 3 of 10, ".
+  void set_context(std::string context) { context_ = std::move(context); }
+
+  /// On a terminal, one line that is overwritten. Elsewhere, a line for each stage and each half minute.
+  void show(const Progress& progress);
+  [[nodiscard]] ProgressCallback callback() {
+    return [this](const Progress& progress) { show(progress); };
+  }
+
+ private:
+  void clear_progress();
+
+  Use progress_;
+  bool interactive_;
+  bool line_open_ = false;
+  std::string context_;
+  std::string stage_;
+  std::chrono::steady_clock::time_point shown_;
+};
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// Such as "0.52 s", "4 min 05 s" or "2 h 10 min".
+[[nodiscard]] std::string duration_text(double seconds);
+
+}  // namespace epsqcd::cli

@@ -1,0 +1,16 @@
+// Text that comes from users and their files.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace epsqcd::ensemble {
+
+/// One line of valid UTF-8 that no terminal acts on. The bytes of invalid sequences, of control characters
+/// and of the marks that change the direction of writing read \xNN; all else is kept.
+[[nodiscard]] std::string printable(std::string_view text);
+
+/// Orders names as people do: runs of digits compare as numbers, so "field.9" is before "field.10".
+[[nodiscard]] bool natural_less(std::string_view a, std::string_view b);
+
+}  // namespace epsqcd::ensemble
