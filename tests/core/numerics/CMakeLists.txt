@@ -1,0 +1,1 @@
+epsqcd_test(numerics SOURCES interval_and_dense_test.cpp minmax_test.cpp LIBRARIES epsqcd::reference)
