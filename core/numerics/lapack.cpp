@@ -1,0 +1,108 @@
+#include "core/numerics/lapack.hpp"
+
+#include <dlfcn.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <numeric>
+
+#include "core/require.hpp"
+
+namespace epsqcd::lapack {
+namespace {
+
+void* load_openblas() {
+  void* library = dlopen(EPSQCD_OPENBLAS_PATH, RTLD_NOW | RTLD_LOCAL);
+  if (library == nullptr) library = dlopen("libopenblas.so.0", RTLD_NOW | RTLD_LOCAL);
+  require_premise(library != nullptr, "dense algebra needs OpenBLAS, and libopenblas.so.0 cannot be loaded");
+  return library;
+}
+
+// Fortran takes each argument by address, and then the length of each string.
+template <class... Arguments>
+void call_fortran(const char* name, Arguments... arguments) {
+  static void* const library = load_openblas();
+  void* const routine = dlsym(library, name);
+  require_premise(routine != nullptr, "OpenBLAS lacks the routine {}", name);
+  reinterpret_cast<void (*)(Arguments...)>(routine)(arguments...);
+}
+
+constexpr std::size_t one_letter = 1;
+
+// The level-2 kernels of OpenBLAS read up to a stride past the end of a vector, so workspaces get spare room.
+std::vector<std::complex<double>> padded_workspace(int length, int stride) {
+  return std::vector<std::complex<double>>(static_cast<std::size_t>(length) + 2 * stride);
+}
+
+}  // namespace
+
+void add_product(Matrix<double>& sum, double scale, const Factor& a, const Factor& b) {
+  if (a.rows == 0 || a.columns == 0 || b.columns == 0) return;
+  const std::complex<double> alpha = scale;
+  const std::complex<double> beta = 1;
+  const int stride = sum.rows();
+  call_fortran("zgemm_", a.is_adjoint ? "C" : "N", b.is_adjoint ? "C" : "N", &a.rows, &b.columns, &a.columns,
+               &alpha, a.first, &a.stride, b.first, &b.stride, &beta, sum.data(), &stride, one_letter,
+               one_letter);
+}
+
+Matrix<double> product(const Factor& a, const Factor& b) {
+  Matrix<double> result(a.rows, b.columns);
+  add_product(result, 1, a, b);
+  return result;
+}
+
+bool cholesky(Matrix<double>& matrix) {
+  const int size = matrix.rows();
+  int info = 0;
+  if (size > 0) call_fortran("zpotrf_", "L", &size, matrix.data(), &size, &info, one_letter);
+  return info == 0;
+}
+
+Pivoting factorise_indefinite(Matrix<double>& matrix) {
+  const int size = matrix.rows();
+  Pivoting result{std::vector<int>(size), std::vector<bool>(size), std::vector<std::complex<double>>(size)};
+  if (size == 0) return result;
+  const int length = 64 * size;
+  auto work = padded_workspace(length, size);
+  std::vector<int> pivots(size);
+  int info = 0;
+  call_fortran("zhetrf_rk_", "L", &size, matrix.data(), &size, result.subdiagonal.data(), pivots.data(),
+               work.data(), &length, &info, one_letter);
+  std::iota(result.order.begin(), result.order.end(), 0);
+  for (int i = 0; i < size; ++i) {
+    const int other = std::clamp(std::abs(pivots[i]), 1, size) - 1;
+    std::swap(result.order[i], result.order[other]);
+    result.starts_pair[i] = pivots[i] < 0 && i + 1 < size && !(i > 0 && result.starts_pair[i - 1]);
+  }
+  return result;
+}
+
+std::vector<double> diagonalise(Matrix<double>& matrix) {
+  const int size = matrix.rows();
+  constexpr int largest = 32000;  // the workspace is counted in 32 bits
+  require_input(size <= largest, "LAPACK cannot diagonalise a matrix of dimension {}", size);
+  std::vector<double> values(size);
+  if (size == 0) return values;
+  // The documented minimum would leave the back-transformation without room for its blocks.
+  const int length = size * size + 130 * size + 8192;
+  const int real_length = 2 * size * size + 5 * size + 1;
+  const int integer_length = 5 * size + 3;
+  auto work = padded_workspace(length, size);
+  std::vector<double> real_work(real_length);
+  std::vector<int> integer_work(integer_length);
+  Matrix<double> padded(size, size + 1);
+  const std::size_t entries = static_cast<std::size_t>(size) * size;
+  std::copy_n(matrix.data(), entries, padded.data());
+  matrix = {};
+  int info = 0;
+  call_fortran("zheevd_", "V", "L", &size, padded.data(), &size, values.data(), work.data(), &length,
+               real_work.data(), &real_length, integer_work.data(), &integer_length, &info, one_letter,
+               one_letter);
+  require_premise(info == 0, "LAPACK's diagonalisation did not converge");
+  work = std::vector<std::complex<double>>();
+  matrix = padded.part(0, 0, size, size);
+  return values;
+}
+
+}  // namespace epsqcd::lapack

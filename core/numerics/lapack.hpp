@@ -1,0 +1,61 @@
+// The few routines of BLAS and LAPACK that the project uses.
+//
+// OpenBLAS is loaded at the first call. As it loads, it starts a thread and maps a large buffer for each
+// core, which a run that needs no dense algebra should not pay for. Each function is undecided if it is
+// missing.
+#pragma once
+
+#include <complex>
+#include <vector>
+
+#include "core/numerics/matrix.hpp"
+
+namespace epsqcd::lapack {
+
+/// A rectangle of a matrix as a factor of a product, or its adjoint.
+struct Factor {
+  Factor(const Matrix<double>& matrix) : Factor(matrix, 0, 0, matrix.rows(), matrix.columns()) {}
+  Factor(const Matrix<double>& matrix, int row, int column, int rows, int columns)
+      : first(matrix.data() + row + static_cast<std::size_t>(column) * matrix.rows()),
+        stride(matrix.rows()),
+        rows(rows),
+        columns(columns) {}
+
+  [[nodiscard]] Factor adjoint() const {
+    Factor result = *this;
+    std::swap(result.rows, result.columns);
+    result.is_adjoint = !is_adjoint;
+    return result;
+  }
+
+  const std::complex<double>* first;
+  int stride;
+  int rows;
+  int columns;
+  bool is_adjoint = false;
+};
+
+/// sum += scale a b (zgemm). Requires matching sizes.
+void add_product(Matrix<double>& sum, double scale, const Factor& a, const Factor& b);
+
+[[nodiscard]] Matrix<double> product(const Factor& a, const Factor& b);
+
+/// Overwrites the lower triangle with its Cholesky factor (zpotrf). False if it met a pivot that is not
+/// positive; true does not exclude NaN.
+[[nodiscard]] bool cholesky(Matrix<double>& matrix);
+
+struct Pivoting {
+  std::vector<int> order;                         ///< row i of the factors is row order[i] of the matrix
+  std::vector<bool> starts_pair;                  ///< D has a 2x2 block in rows i and i + 1
+  std::vector<std::complex<double>> subdiagonal;  ///< D(i + 1, i), for those blocks
+};
+
+/// L D L^+ of the lower triangle, with rook pivoting (zhetrf_rk). Leaves the diagonal of D on the diagonal,
+/// L below it, and the upper triangle as it was. D may be singular.
+[[nodiscard]] Pivoting factorise_indefinite(Matrix<double>& matrix);
+
+/// Overwrites the hermitian matrix that has this lower triangle with its eigenvectors, and returns the rising
+/// eigenvalues (zheevd). The workspace takes two more matrices.
+[[nodiscard]] std::vector<double> diagonalise(Matrix<double>& matrix);
+
+}  // namespace epsqcd::lapack
