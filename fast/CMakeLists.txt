@@ -1,0 +1,12 @@
+option(EPSQCD_BENCHMARKS "Build the benchmarks of the fast backend" OFF)
+
+find_package(hwy 1.0 REQUIRED)
+
+epsqcd_library(fast algebra.cpp backend.cpp copies.cpp kernels.cpp pool.cpp schedule.cpp sums.cpp wilson.cpp)
+# Highway includes this file once for each instruction set.
+set_source_files_properties(kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_link_libraries(epsqcd_fast PUBLIC epsqcd::core PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
+
+if(EPSQCD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

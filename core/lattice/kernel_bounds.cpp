@@ -1,0 +1,66 @@
+#include "core/lattice/kernel_bounds.hpp"
+
+#include "core/lattice/su3.hpp"
+#include "core/numerics/interval.hpp"
+#include "core/require.hpp"
+
+namespace epsqcd {
+
+double bound_link_norm(const GaugeField& field) {
+  // Gershgorin's theorem for U^+ U.
+  double largest = 0;
+  const auto links = field.links();
+  for (std::size_t i = 0; i < links.size(); ++i) {
+    const Link square = su3::product(su3::adjoint(links[i]), links[i]);
+    for (int row = 0; row < 3; ++row) {
+      double sum = 0;
+      for (int column = 0; column < 3; ++column) {
+        const std::complex<double> entry = square[3 * row + column];
+        sum += std::sqrt(entry.real() * entry.real() + entry.imag() * entry.imag());
+      }
+      require_input(sum <= max_link_norm * max_link_norm,
+                    "the link in direction {} at site {} is far from unitary: its norm is up to {:.3g}, and "
+                    "the limit is {}",
+                    "xyzt"[i % 4], i / 4, std::sqrt(sum), max_link_norm);
+      largest = std::max(largest, sum);
+    }
+  }
+  // An entry of the product is off by at most 6 units of |U|^2, and a row's sum by 5 more of its own.
+  constexpr double epsilon = std::numeric_limits<double>::epsilon();
+  constexpr double underflow = 1e-150;
+  return sqrt((Interval(largest) + underflow) * (1 + rounding_growth(32, epsilon))).upper();
+}
+
+double bound_kernel_norm(double link_norm, double s) {
+  return (4 * Interval(link_norm) + (3 - Interval(s))).upper();
+}
+
+double bound_kernel_rounding(double link_norm, double s, double unit) {
+  const Interval colour = sqrt(Interval(6)) * rounding_growth(7, unit);
+  const Interval spin = rounding_growth(6, unit);
+  const Interval hopping = 4 * Interval(link_norm) * (colour + spin + colour * spin);
+  // One more rounding on the diagonal, which is at least 2, covers the entries of links that underflow.
+  return (hopping + (3 - Interval(s)) * rounding_growth(5, unit)).upper();
+}
+
+StepErrorBound::StepErrorBound(const Rounding& rounding, double kernel_norm, double norm, double eps) {
+  const Interval alpha = 4 / (square(Interval(norm)) * (1 - Interval(eps)));
+  const Interval beta = 2 * (1 + Interval(eps)) / (1 - Interval(eps));
+  const Interval growth = rounding_growth(7, rounding.unit);
+  const Interval limit(kernel_norm);
+  growth_ = growth.upper();
+  per_last_ = (alpha * limit * rounding.kernel + growth * beta).upper();
+  per_kernel_last_ = (alpha * (rounding.kernel + growth * (limit + rounding.kernel))).upper();
+  underflow_ = (rounding.underflow * (1 + alpha * (limit + 2))).upper();
+  coefficient_underflow_ = square(Interval(rounding.underflow)).upper();
+}
+
+double StepErrorBound::operator()(int k, double coefficient, const StepNorms& norms) const {
+  // All terms are positive and pass through at most 6 roundings, which the last factor outweighs.
+  const double kernel_part = per_last_ * norms.last + per_kernel_last_ * norms.kernel_last;
+  const double source_part = (growth_ * coefficient + coefficient_underflow_) * norms.source;
+  const double rest = growth_ * norms.before_last + 2 * underflow_;
+  return ((k == 0 ? kernel_part / 2 : kernel_part) + source_part + rest) * (1 + 0x1p-48);
+}
+
+}  // namespace epsqcd

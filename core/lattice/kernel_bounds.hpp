@@ -1,0 +1,49 @@
+// Bounds on Q and on the rounding errors of applying it. docs/backends.md derives them.
+//
+// They hold for a backend that keeps to the order of operations given there, with or without fused
+// multiply-add.
+#pragma once
+
+#include "core/lattice/backend.hpp"
+
+namespace epsqcd {
+
+inline constexpr double max_link_norm = 100;
+
+/// Bounds the 2-norm of every link. Throws InputError if a link is not finite or its bound exceeds
+/// max_link_norm.
+[[nodiscard]] double bound_link_norm(const GaugeField& field);
+
+/// Bounds the norm of Q.
+[[nodiscard]] double bound_kernel_norm(double link_norm, double s);
+
+/// The value of Rounding::kernel.
+[[nodiscard]] double bound_kernel_rounding(double link_norm, double s, double unit);
+
+/// Bounds on the norms of the computed fields that enter step k of Clenshaw's recursion,
+/// b_k = c_k source + 2 Z b_(k+1) - b_(k+2), in which step 0 has Z in place of 2 Z.
+struct StepNorms {
+  double source = 0;
+  double last = 0;         ///< b_(k+1)
+  double kernel_last = 0;  ///< fl(Q b_(k+1))
+  double before_last = 0;  ///< b_(k+2)
+};
+
+/// Bounds the error f_k that one step of Clenshaw's recursion commits.
+class StepErrorBound {
+ public:
+  /// `norm` and `eps` are those of the KernelSeries.
+  StepErrorBound(const Rounding& rounding, double kernel_norm, double norm, double eps);
+
+  /// `coefficient` is at least |c_k|. Not finite if an argument is not.
+  [[nodiscard]] double operator()(int k, double coefficient, const StepNorms& norms) const;
+
+ private:
+  double growth_;
+  double per_last_;
+  double per_kernel_last_;
+  double underflow_;
+  double coefficient_underflow_;
+};
+
+}  // namespace epsqcd

@@ -1,0 +1,173 @@
+// Operations that move numbers, and at most change their sign or precision.
+#include <cstring>
+
+#include "core/lattice/geometry.hpp"
+#include "fast/operations.hpp"
+
+namespace epsqcd::fast {
+namespace {
+
+/// Sites that are copied column by column before moving on, so that their rows stay in the cache.
+constexpr std::int64_t copy_sites = 16;
+
+/// Where the real part of component 3 spin + colour of a site is.
+template <class T>
+T* component(Quads<T> quads, std::int64_t site, int index) {
+  const int spin = index / 3;
+  return quads.data + (site_rows * site + spin / 2 * 3 + index % 3) * quads.stride + 2 * (spin % 2);
+}
+
+/// Makes a block of which fill(j, quads, sites) writes column j, at the cost of reading `rows` rows a site.
+template <class T, class Fill>
+Block filled_block(const Context& context, int size, int rows, const Fill& fill) {
+  Block block = new_block<T>(context, size);
+  const auto list = panels<T>(context, block);
+  for_sites(context, std::int64_t{rows} * size, [&](Sites share) {
+    for (const Panel<T>& panel : list) {
+      for (std::int64_t begin = share.begin; begin < share.end; begin += copy_sites) {
+        const Sites sites{begin, std::min(begin + copy_sites, share.end)};
+        if (panel.columns < panel.width) {
+          std::fill_n(panel.data() + panel.site_reals() * begin, panel.site_reals() * (sites.end - begin), 0);
+        }
+        for (int j = 0; j < panel.columns; ++j) {
+          fill(panel.first + j, Quads<T>{panel.data() + quad * j, panel.lanes()}, sites);
+        }
+      }
+    }
+  });
+  return block;
+}
+
+template <class From, class To>
+void copy_quads(Quads<From> from, Quads<To> to, Sites sites) {
+  for (std::int64_t row = site_rows * sites.begin; row < site_rows * sites.end; ++row) {
+    const From* const in = from.data + row * from.stride;
+    const std::array<To, quad> values{static_cast<To>(in[0]), static_cast<To>(in[1]), static_cast<To>(in[2]),
+                                      static_cast<To>(in[3])};
+    std::memcpy(to.data + row * to.stride, values.data(), sizeof(values));
+  }
+}
+
+/// `to` may be `from`.
+template <class T>
+void copy_negated(const T* from, T* to, std::int64_t reals) {
+  for (std::int64_t i = 0; i < reals; i += quad) {
+    const std::array<T, quad> values{-from[i], -from[i + 1], -from[i + 2], -from[i + 3]};
+    std::memcpy(to + i, values.data(), sizeof(values));
+  }
+}
+
+}  // namespace
+
+Block zeros(const Context& context, int size, Precision precision) {
+  return with_precision(precision, [&]<class T>(T) {
+    Block block = new_block<T>(context, size);
+    const auto list = panels<T>(context, block);
+    for_sites(context, site_rows * std::ssize(list), [&](Sites sites) {
+      for (const Panel<T>& panel : list) {
+        std::memset(panel.data() + panel.site_reals() * sites.begin, 0,
+                    sizeof(T) * panel.site_reals() * (sites.end - sites.begin));
+      }
+    });
+    return block;
+  });
+}
+
+Block random(const Context& context, int size, const RandomStream& stream) {
+  return filled_block<double>(context, size, 8 * site_rows, [&](int j, Quads<double> quads, Sites sites) {
+    for (std::int64_t site = sites.begin; site < sites.end; ++site) {
+      const auto reals = random_site(stream, j, site);
+      for (int i = 0; i < site_components; ++i) std::copy_n(&reals[2 * i], 2, component(quads, site, i));
+    }
+  });
+}
+
+Block import_fields(const Context& context, std::span<const QuarkField<double>> fields) {
+  const int size = static_cast<int>(fields.size());
+  return filled_block<double>(context, size, site_rows, [&](int j, Quads<double> quads, Sites sites) {
+    for (std::int64_t site = sites.begin; site < sites.end; ++site) {
+      for (int i = 0; i < site_components; ++i) {
+        double* const to = component(quads, site, i);
+        to[0] = fields[j][site_components * site + i].real();
+        to[1] = fields[j][site_components * site + i].imag();
+      }
+    }
+  });
+}
+
+std::vector<QuarkField<double>> export_fields(const Context& context, const Block& block) {
+  std::vector<QuarkField<double>> fields(block.size());
+  with_precision(block.precision(), [&]<class T>(T) {
+    for (int j = 0; j < block.size(); ++j) {
+      const Quads<T> quads = column_quads<T>(context, block, j);
+      fields[j].resize(site_components * context.sites);
+      for_sites(context, site_rows, [&](Sites sites) {
+        for (std::int64_t site = sites.begin; site < sites.end; ++site) {
+          for (int i = 0; i < site_components; ++i) {
+            const T* const from = component(quads, site, i);
+            fields[j][site_components * site + i] = {from[0], from[1]};
+          }
+        }
+      });
+    }
+  });
+  return fields;
+}
+
+Block gather(const Context& context, std::span<const Column> columns, Precision precision) {
+  const int size = static_cast<int>(columns.size());
+  std::vector<Quads<float>> low(size);
+  std::vector<Quads<double>> full(size);
+  for (int j = 0; j < size; ++j) {
+    if (columns[j].block->precision() == Precision::low) {
+      low[j] = column_quads<float>(context, *columns[j].block, columns[j].index);
+    } else {
+      full[j] = column_quads<double>(context, *columns[j].block, columns[j].index);
+    }
+  }
+  return with_precision(precision, [&]<class T>(T) {
+    return filled_block<T>(context, size, site_rows / 2, [&](int j, Quads<T> quads, Sites sites) {
+      if (low[j].data != nullptr) {
+        copy_quads(low[j], quads, sites);
+      } else {
+        copy_quads(full[j], quads, sites);
+      }
+    });
+  });
+}
+
+void scale_chiralities(const Context& context, Block& block, int plus, int minus) {
+  with_precision(block.precision(), [&]<class T>(T) {
+    const auto list = panels<T>(context, block);
+    for_sites(context, site_rows * std::ssize(list), [&](Sites sites) {
+      for (const Panel<T>& panel : list) {
+        const std::int64_t reals = panel.site_reals() / 2;
+        for (std::int64_t half = 2 * sites.begin; half < 2 * sites.end; ++half) {
+          T* const data = panel.data() + reals * half;
+          const int factor = half % 2 == 0 ? plus : minus;
+          if (factor == 0) std::memset(data, 0, sizeof(T) * reals);
+          if (factor < 0) copy_negated(data, data, reals);
+        }
+      }
+    });
+  });
+}
+
+Block gamma_time(const Context& context, const Block& block) {
+  return with_precision(block.precision(), [&]<class T>(T) {
+    Block result = new_block<T>(context, block.size());
+    const auto from = panels<T>(context, block);
+    const auto to = panels<T>(context, result);
+    for_sites(context, site_rows * std::ssize(from), [&](Sites sites) {
+      for (std::size_t p = 0; p < from.size(); ++p) {
+        const std::int64_t reals = from[p].site_reals() / 2;
+        for (std::int64_t half = 2 * sites.begin; half < 2 * sites.end; ++half) {
+          copy_negated(from[p].data() + reals * (half ^ 1), to[p].data() + reals * half, reals);
+        }
+      }
+    });
+    return result;
+  });
+}
+
+}  // namespace epsqcd::fast

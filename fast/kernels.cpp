@@ -1,0 +1,68 @@
+// Compiles the kernels for each instruction set. Highway includes this file again for each of them.
+#include "fast/kernels.hpp"
+
+#include <algorithm>
+
+// Whatever the compiler's flags, the portable target is among those compiled.
+#define HWY_COMPILE_ALL_ATTAINABLE
+#define HWY_DISABLED_TARGETS \
+  (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#define EPSQCD_UNROLL _Pragma("GCC unroll 16")
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fast/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+// Each of these needs those before it.
+// clang-format off
+#include "fast/pack-inl.hpp"
+#include "fast/sweep-inl.hpp"
+#include "fast/algebra-inl.hpp"
+// clang-format on
+
+namespace epsqcd::fast::HWY_NAMESPACE {
+
+template <class T>
+constexpr int widest_panel = std::clamp<int>(HWY_LANES(T) / quad, 1, max_width);
+
+template <class T, int Width>
+PanelKernels<T> panel_kernels() {
+  if constexpr (Width <= widest_panel<T>) {
+    using P = Pack<T, quad * Width>;
+    return {sweep_lines<P>, combine_sites<P>, add_product_sites<P>, dots_piece<P>, gram_piece<P>};
+  } else {
+    return {};
+  }
+}
+
+template <class T>
+PrecisionKernels<T> precision_kernels() {
+  return {widest_panel<T>, {panel_kernels<T, 1>(), panel_kernels<T, 2>(), panel_kernels<T, 4>()}};
+}
+
+InstructionSet instruction_set(std::string_view name) {
+  return {name, precision_kernels<float>(), precision_kernels<double>()};
+}
+
+}  // namespace epsqcd::fast::HWY_NAMESPACE
+
+#if HWY_ONCE
+namespace epsqcd::fast {
+
+std::vector<InstructionSet> available_instruction_sets() {
+  static const std::int64_t supported = hwy::SupportedTargets();
+  std::vector<InstructionSet> sets;
+  const auto offer = [&sets](bool runs, InstructionSet (*make)(std::string_view), std::string_view name) {
+    if (runs && make != nullptr) sets.push_back(make(name));
+  };
+  offer((supported & HWY_AVX3) != 0, HWY_CHOOSE_AVX3(instruction_set), "avx512");
+  offer((supported & HWY_AVX2) != 0, HWY_CHOOSE_AVX2(instruction_set), "avx2");
+  offer((supported & HWY_SSE4) != 0, HWY_CHOOSE_SSE4(instruction_set), "sse4");
+  offer((supported & HWY_NEON) != 0, HWY_CHOOSE_NEON(instruction_set), "neon");
+  offer(true, HWY_CHOOSE_FALLBACK(instruction_set), "portable");
+  return sets;
+}
+
+}  // namespace epsqcd::fast
+#endif

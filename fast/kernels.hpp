@@ -1,0 +1,99 @@
+// The SIMD kernels, as one table of functions for each instruction set.
+//
+// A panel holds 1, 2 or 4 columns, its width, as [site][chirality][colour][column][spin][re, im]. The four
+// reals of one column are a quad, and the quads of all columns make one row, which is one vector.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace epsqcd::fast {
+
+inline constexpr int quad = 4;
+inline constexpr int site_rows = 6;
+inline constexpr int max_width = 4;
+/// Reals in the four links of a site.
+inline constexpr int site_link_reals = 72;
+
+/// Sums run in registers over at most chunk_sites sites, and then in double over at most piece_sites.
+inline constexpr int chunk_sites = 8;
+inline constexpr int piece_sites = 128;
+/// Columns of the left block that one call of `gram` takes.
+inline constexpr int gram_columns = 4;
+
+/// One real for each lane of a row.
+template <class T>
+using Row = std::array<T, quad * max_width>;
+
+/// The sites of one line in direction x, by the ranks of the sites with x = 0.
+struct Line {
+  int first;
+  std::array<int, 3> forward;  ///< the neighbouring lines in y, z and t
+  std::array<int, 3> backward;
+};
+
+/// out = Q in or, if there is a source, out = alpha Q in - beta last - out + coefficient source.
+template <class T>
+struct Sweep {
+  const T* links;  ///< -U / 2, as [site][mu][row][column][re, im]
+  T diagonal;      ///< 3 - s
+  int line_sites;
+  const T* in;
+  T* out;
+  const T* source = nullptr;
+  const T* last = nullptr;
+  T alpha = 0;
+  T beta = 0;
+  Row<T> coefficient{};
+};
+
+/// The quads of one column, which are `stride` reals apart.
+template <class T>
+struct Quads {
+  T* data;
+  std::int64_t stride;
+};
+
+/// The sites from `begin` up to `end`.
+struct Sites {
+  std::int64_t begin;
+  std::int64_t end;
+};
+
+/// The kernels for panels of one width.
+template <class T>
+struct PanelKernels {
+  /// Also gives the sum of squares of each lane of the output.
+  void (*sweep)(const Sweep<T>& sweep, std::span<const Line> lines, Row<T>& squares);
+  /// y = a y + b x.
+  void (*combine)(const Row<T>& a, T* y, const Row<T>& b, const T* x, Sites sites);
+  /// `factors` has two rows for each column of the basis: the real parts, and the imaginary parts.
+  void (*add_product)(T* y, std::span<const Quads<const T>> basis, const T* factors, Sites sites);
+  /// sums[j] = Re (a_j, b_j).
+  void (*dots)(const T* a, const T* b, Sites piece, double* sums);
+  /// sums[2 (gram_columns j + i)] and the next are (a_i, b_j). The columns a_i have one stride.
+  void (*gram)(const std::array<const T*, gram_columns>& a, std::int64_t stride, const T* b, Sites piece,
+               double* sums);
+};
+
+template <class T>
+struct PrecisionKernels {
+  int width;                                ///< of the widest panel
+  std::array<PanelKernels<T>, 3> by_width;  ///< for widths 1, 2 and 4
+
+  [[nodiscard]] const PanelKernels<T>& operator[](int panel_width) const { return by_width[panel_width / 2]; }
+};
+
+struct InstructionSet {
+  std::string_view name;
+  PrecisionKernels<float> low;
+  PrecisionKernels<double> full;
+};
+
+/// Those that this machine can run, best first.
+[[nodiscard]] std::vector<InstructionSet> available_instruction_sets();
+
+}  // namespace epsqcd::fast

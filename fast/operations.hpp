@@ -1,0 +1,38 @@
+// The operations of Backend that do not involve Q. They require arguments that passed backend_checks.hpp.
+#pragma once
+
+#include "fast/panels.hpp"
+#include "fast/team.hpp"
+
+namespace epsqcd::fast {
+
+/// Shares the sites among threads, for work that costs as much as reading `rows_per_site` rows on each.
+template <class Work>
+void for_sites(const Context& context, std::int64_t rows_per_site, const Work& work) {
+  run_team(useful_threads(context.threads, rows_per_site * context.sites),
+           [&](Member member) { work(Sites{member.begin(context.sites), member.end(context.sites)}); });
+}
+
+// copies.cpp
+[[nodiscard]] Block zeros(const Context& context, int size, Precision precision);
+[[nodiscard]] Block random(const Context& context, int size, const RandomStream& stream);
+[[nodiscard]] Block import_fields(const Context& context, std::span<const QuarkField<double>> fields);
+[[nodiscard]] std::vector<QuarkField<double>> export_fields(const Context& context, const Block& block);
+[[nodiscard]] Block gather(const Context& context, std::span<const Column> columns, Precision precision);
+void scale_chiralities(const Context& context, Block& block, int plus, int minus);
+[[nodiscard]] Block gamma_time(const Context& context, const Block& block);
+
+// algebra.cpp
+void combine(const Context& context, std::span<const double> a, Block& y, std::span<const double> b,
+             const Block& x);
+void add_product(const Context& context, Block& y, const Block& basis, const Matrix<double>& c);
+
+// sums.cpp
+[[nodiscard]] std::vector<double> dots(const Context& context, const Block& a, const Block& b);
+[[nodiscard]] Matrix<double> gram(const Context& context, const Block& a, const Block& b);
+[[nodiscard]] std::vector<Matrix<double>> gram_by_slice(const Context& context, const Block& a,
+                                                        const Block& b);
+/// The value of Rounding::sum.
+[[nodiscard]] double bound_sum_rounding(const Dims& dims, double unit);
+
+}  // namespace epsqcd::fast

@@ -1,0 +1,68 @@
+#include "fast/pool.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <new>
+
+namespace epsqcd::fast {
+namespace {
+
+constexpr std::size_t cache_line = 64;
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+// Buffers start at different multiples of this, so that their equal sites fall into different cache sets.
+constexpr std::size_t stagger_bytes = 7 * cache_line;
+constexpr std::size_t staggers = 9;
+
+std::size_t rounded_up(std::size_t bytes, std::size_t unit) { return (bytes + unit - 1) / unit * unit; }
+
+}  // namespace
+
+Pool::Slab::Slab(std::size_t buffer_bytes, std::size_t stagger) : buffer_bytes(buffer_bytes) {
+  const std::size_t stride = rounded_up(buffer_bytes, cache_line) + stagger_bytes;
+  const std::size_t offset = stagger % staggers * stagger_bytes;
+  const std::size_t least = offset + stride * std::clamp<std::size_t>(4 * huge_page / stride, 1, 8);
+  const std::size_t alignment = least >= huge_page ? huge_page : cache_line;
+  bytes = rounded_up(least, alignment);
+  capacity = (bytes - offset) / stride;
+  unused.reserve(capacity);
+  memory = std::aligned_alloc(alignment, bytes);
+  if (memory == nullptr) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (alignment == huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  for (std::size_t i = capacity; i-- > 0;) unused.push_back(static_cast<char*>(memory) + offset + i * stride);
+}
+
+Pool::Slab::~Slab() { std::free(memory); }
+
+Pool::Buffer Pool::acquire(std::size_t bytes) {
+  const std::lock_guard lock(mutex_);
+  auto slab = std::find_if(slabs_.begin(), slabs_.end(), [bytes](const Slab& candidate) {
+    return candidate.buffer_bytes == bytes && !candidate.unused.empty();
+  });
+  if (slab == slabs_.end()) {
+    slab = slabs_.emplace(slabs_.end(), bytes, slabs_.size());
+  } else if (slab->unused.size() == slab->capacity) {
+    --idle_slabs_;
+    idle_bytes_ -= slab->bytes;
+  }
+  Buffer buffer(slab->unused.back(), Return{shared_from_this(), &*slab});
+  slab->unused.pop_back();
+  return buffer;
+}
+
+void Pool::release(Slab& slab, void* buffer) {
+  const std::lock_guard lock(mutex_);
+  slab.unused.push_back(buffer);
+  if (slab.unused.size() < slab.capacity) return;
+  if (idle_slabs_ < max_idle_slabs || idle_bytes_ + slab.bytes <= max_idle_bytes) {
+    ++idle_slabs_;
+    idle_bytes_ += slab.bytes;
+  } else {
+    slabs_.remove_if([&slab](const Slab& candidate) { return &candidate == &slab; });
+  }
+}
+
+}  // namespace epsqcd::fast

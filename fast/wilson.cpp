@@ -1,0 +1,288 @@
+#include "fast/wilson.hpp"
+
+#include <cstring>
+
+#include "core/lattice/geometry.hpp"
+#include "core/numerics/interval.hpp"
+#include "fast/operations.hpp"
+
+namespace epsqcd::fast {
+namespace {
+
+/// Applying Q to a site of a panel costs as much as reading this many rows.
+constexpr std::int64_t sweep_rows = 32;
+/// Columns that go through the lattice together and share each load of a link.
+constexpr int batch_columns = 4;
+
+template <class T>
+Rounding rounding_of(const Context& context, double link_norm, double s) {
+  constexpr double unit = std::numeric_limits<T>::epsilon() / 2;
+  const Interval reals = 2.0 * site_components * static_cast<double>(context.sites);
+  return {unit, bound_kernel_rounding(link_norm, s, unit), bound_sum_rounding(context.dims, unit),
+          sqrt(16 * reals * std::numeric_limits<T>::min()).upper()};
+}
+
+}  // namespace
+
+/// Clenshaw's recursion on one block. All memory is taken before the threads start.
+template <class T>
+class Wilson<T>::Recursion {
+ public:
+  Recursion(const Wilson& wilson, const KernelSeries<double>& series, const Block& block, bool measure)
+      : wilson_(wilson),
+        context_(wilson.context_),
+        strips_(wilson.strips_),
+        series_(series),
+        degree_(series.coefficients.rows() - 1),
+        result_(new_block<T>(context_, block.size())),
+        sources_(panels<T>(context_, block)),
+        results_(panels<T>(context_, result_)),
+        measure_(measure),
+        squares_{Table<double>(degree_ + 3, measure ? block.size() : 0),
+                 Table<double>(degree_ + 3, measure ? block.size() : 0)} {}
+
+  /// Threads take whole batches while there is one for each, and then share the lattice of the others.
+  Block run() {
+    const int count = static_cast<int>(sources_.size());
+    const std::int64_t panel_rows = sweep_rows * context_.sites;
+    const int most = std::max(1, batch_columns / context_.kernels<T>().width);
+    const int threads = useful_threads(context_.threads, panel_rows * count * (2 * degree_ + 1));
+    // A team meets twice in each step, so each member needs enough work between.
+    const auto team_for = [&](int panels) {
+      return std::min(useful_threads(threads, panel_rows * panels), strips_.count());
+    };
+    int alone = count / threads * threads;
+    if (team_for(count - alone) <= count - alone) alone = count;
+    if (alone > 0) run_alone(alone, std::min(threads, alone), most);
+    // A batch grows where that keeps more threads busy.
+    const int batch = team_for(most) < threads ? count : most;
+    if (alone < count) run_together(alone, team_for(std::min(batch, count - alone)), batch);
+    return std::move(result_);
+  }
+
+  /// The sum of squares of b_k (`second`) or of Q b_k, as the kernels computed it, for k >= 1.
+  [[nodiscard]] double squares(bool second, int k, int column) const { return squares_[second](k, column); }
+
+  [[nodiscard]] double coefficient(int k, int column) const {
+    return series_.coefficients(k, series_.coefficients.columns() == 1 ? 0 : column);
+  }
+
+ private:
+  /// What a panel needs beside its source and its result.
+  struct Workspace {
+    Panel<T> odd;     ///< b_k for odd k; the result holds it for even k
+    Panel<T> middle;  ///< Q b_k
+    /// The squares of each strip, for the two applications of Q in two successive steps.
+    std::vector<Row<T>> squares;
+  };
+
+  [[nodiscard]] std::vector<Workspace> workspaces(int count) const {
+    std::vector<Workspace> list;
+    const int width = sources_.front().width;
+    for (int i = 0; i < count; ++i) {
+      list.push_back({{context_, 0, width}, {context_, 0, width}, std::vector<Row<T>>(4 * strips_.count())});
+    }
+    return list;
+  }
+
+  void run_alone(int count, int threads, int most) {
+    const int batch = std::min(most, (count + threads - 1) / threads);
+    auto spaces = workspaces(threads * batch);
+    const auto shares = strips_.shares(1);
+    run_team(threads, [&](Member member) {
+      for (auto first = member.begin(count); first < member.end(count); first += batch) {
+        const auto size = std::min<std::int64_t>(batch, member.end(count) - first);
+        run_batch(Member{}, shares, first, std::span(spaces).subspan(batch * member.rank, size));
+      }
+    });
+  }
+
+  void run_together(int begin, int threads, int most) {
+    const int end = static_cast<int>(sources_.size());
+    const int batch = std::min(most, end - begin);
+    auto spaces = workspaces(batch);
+    const auto shares = strips_.shares(threads);
+    run_team(threads, [&](Member member) {
+      for (int first = begin; first < end; first += batch) {
+        run_batch(member, shares, first, std::span(spaces).first(std::min(batch, end - first)));
+      }
+    });
+  }
+
+  /// The whole recursion for the panels from `first` on, one for each workspace.
+  void run_batch(Member member, std::span<const Share> shares, std::int64_t first,
+                 std::span<Workspace> spaces) {
+    const Sites sites{member.begin(context_.sites), member.end(context_.sites)};
+    for (std::size_t i = 0; i < spaces.size(); ++i) start(first + i, spaces[i], sites);
+    member.wait_for_team();
+    const auto count = std::ssize(shares);
+    const auto own = shares.subspan(member.begin(count), member.end(count) - member.begin(count));
+    for (int k = degree_ - 1; k >= 0; --k) {
+      for (const auto part : {&Share::wavefront, &Share::border}) {
+        for (const Share& share : own) {
+          for (const Task& task : share.*part) {
+            for (std::size_t i = 0; i < spaces.size(); ++i) run_task(task, k, first + i, spaces[i]);
+          }
+        }
+        member.wait_for_team();
+      }
+      if (!measure_) continue;
+      for (auto i = member.begin(std::ssize(spaces)); i < member.end(std::ssize(spaces)); ++i) {
+        collect_squares(k, sources_[first + i], spaces[i]);
+      }
+    }
+  }
+
+  [[nodiscard]] T* iterate(int k, std::int64_t panel, const Workspace& space) const {
+    return k % 2 == 0 ? results_[panel].data() : space.odd.data();
+  }
+
+  [[nodiscard]] Row<T> coefficients(int k, const Panel<T>& panel) const {
+    return panel.row([&](int column) { return coefficient(k, column); });
+  }
+
+  [[nodiscard]] std::size_t squares_index(int k, Task task) const {
+    return (2 * (k % 2) + std::size_t{task.second}) * strips_.count() + task.strip;
+  }
+
+  /// Sets b_degree, and clears the iterate before it.
+  void start(std::int64_t panel, const Workspace& space, Sites sites) const {
+    const Panel<T>& source = sources_[panel];
+    for (const int k : {degree_, degree_ + 1}) {
+      std::memset(iterate(k, panel, space) + source.site_reals() * sites.begin, 0,
+                  sizeof(T) * source.site_reals() * (sites.end - sites.begin));
+    }
+    context_.kernels<T>()[source.width].combine({}, iterate(degree_, panel, space),
+                                                coefficients(degree_, source), source.data(), sites);
+  }
+
+  void run_task(Task task, int k, std::int64_t panel, Workspace& space) const {
+    const Panel<T>& source = sources_[panel];
+    const T* const last = iterate(k + 1, panel, space);
+    Sweep<T> sweep = task.second ? wilson_.sweep(space.middle.data(), iterate(k, panel, space))
+                                 : wilson_.sweep(last, space.middle.data());
+    if (task.second) {
+      const double factor = k == 0 ? 1 : 2;
+      sweep.source = source.data();
+      sweep.last = last;
+      sweep.alpha = static_cast<T>(2 * factor / (series_.norm * series_.norm * (1 - series_.eps)));
+      sweep.beta = static_cast<T>(factor * (1 + series_.eps) / (1 - series_.eps));
+      sweep.coefficient = coefficients(k, source);
+    }
+    context_.kernels<T>()[source.width].sweep(sweep, strips_.lines(task.strip),
+                                              space.squares[squares_index(k, task)]);
+  }
+
+  void collect_squares(int k, const Panel<T>& panel, const Workspace& space) {
+    for (const bool second : {false, true}) {
+      Row<double> sums{};
+      for (int strip = 0; strip < strips_.count(); ++strip) {
+        const Row<T>& row = space.squares[squares_index(k, {strip, second})];
+        for (std::size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += row[lane];
+      }
+      for (int lane = 0; lane < quad * panel.columns; ++lane) {
+        squares_[second](second ? k : k + 1, panel.first + lane / quad) += sums[lane];
+      }
+    }
+  }
+
+  const Wilson& wilson_;
+  const Context& context_;
+  const Strips& strips_;
+  const KernelSeries<double>& series_;
+  int degree_;
+  Block result_;
+  std::span<const Panel<T>> sources_;
+  std::span<const Panel<T>> results_;
+  bool measure_;
+  std::array<Table<double>, 2> squares_;
+};
+
+template <class T>
+Wilson<T>::Wilson(const Context& context, const Strips& strips, const GaugeField& field,
+                  const KernelParameters& parameters, double link_norm)
+    : context_(context),
+      strips_(strips),
+      links_(context.pool->acquire(sizeof(T) * site_link_reals * context.sites)),
+      diagonal_(static_cast<T>(3 - parameters.s)),
+      norm_limit_(bound_kernel_norm(link_norm, parameters.s)),
+      rounding_(rounding_of<T>(context, link_norm, parameters.s)) {
+  const bool antiperiodic = parameters.time_boundary == TimeBoundary::antiperiodic;
+  const std::int64_t last_slice = context.sites - context.sites / context.dims[time_direction];
+  for_sites(context, 2 * site_rows, [&](Sites sites) {
+    T* to = static_cast<T*>(links_.get()) + site_link_reals * sites.begin;
+    for (std::int64_t site = sites.begin; site < sites.end; ++site) {
+      for (int mu = 0; mu < 4; ++mu) {
+        const double factor = antiperiodic && mu == time_direction && site >= last_slice ? 0.5 : -0.5;
+        for (const std::complex<double>& entry : field.link(site, mu)) {
+          *to++ = static_cast<T>(factor * entry.real());
+          *to++ = static_cast<T>(factor * entry.imag());
+        }
+      }
+    }
+  });
+}
+
+template <class T>
+Sweep<T> Wilson<T>::sweep(const T* in, T* out) const {
+  return {static_cast<const T*>(links_.get()), diagonal_, context_.dims[0], in, out};
+}
+
+template <class T>
+Block Wilson<T>::kernel(const Block& block) const {
+  Block result = new_block<T>(context_, block.size());
+  const auto in = panels<T>(context_, block);
+  const auto out = panels<T>(context_, result);
+  const std::int64_t tasks = std::ssize(in) * strips_.count();
+  run_team(
+      useful_threads(context_.threads, sweep_rows * context_.sites * std::ssize(in)), [&](Member member) {
+        Row<T> squares;
+        for (std::int64_t task = member.begin(tasks); task < member.end(tasks); ++task) {
+          const std::int64_t p = task / strips_.count();
+          context_.kernels<T>()[in[p].width].sweep(sweep(in[p].data(), out[p].data()),
+                                                   strips_.lines(strips_.order()[task % strips_.count()]),
+                                                   squares);
+        }
+      });
+  return result;
+}
+
+template <class T>
+Block Wilson<T>::series(const KernelSeries<double>& series, const Block& block,
+                        Table<double>* step_errors) const {
+  Recursion recursion(*this, series, block, step_errors != nullptr);
+  Block result = recursion.run();
+  if (step_errors == nullptr) return result;
+
+  // From computed sums of squares to bounds on norms. The extra depth covers the roundings of norm() itself.
+  const FloatingPointMode mode;
+  const Interval lost = rounding_growth(site_rows * strips_.max_sites() + 8, rounding_.unit) +
+                        rounding_growth(strips_.count() + 16, 0x1p-53) + rounding_.sum;
+  const double growth = (1 / (1 - lost)).upper();
+  const double floor = square(Interval(rounding_.underflow)).upper();
+  const auto norm = [&](double squares) { return std::sqrt((squares + floor) * growth); };
+
+  const StepErrorBound bound(rounding_, norm_limit_, series.norm, series.eps);
+  const std::vector<double> source_squares = dots(context_, block, block);
+  const int degree = series.coefficients.rows() - 1;
+  *step_errors = Table<double>(degree + 1, block.size());
+  for (int j = 0; j < block.size(); ++j) {
+    StepNorms norms{.source = norm(source_squares[j])};
+    for (int k = degree; k >= 0; --k) {
+      const double coefficient = std::abs(recursion.coefficient(k, j));
+      const double error = bound(k, coefficient, norms);
+      const double size = k < degree ? norm(recursion.squares(true, k, j))
+                                     : (Interval(coefficient) * norms.source + error).upper();
+      // A step that overflows has no finite error.
+      const bool finite = size <= std::numeric_limits<T>::max();
+      (*step_errors)(k, j) = finite ? error : std::numeric_limits<double>::infinity();
+      norms = {norms.source, size, norm(recursion.squares(false, k, j)), norms.last};
+    }
+  }
+  return result;
+}
+
+template class Wilson<float>;
+template class Wilson<double>;
+
+}  // namespace epsqcd::fast

@@ -1,0 +1,37 @@
+// The kernel Q, and Chebyshev series in its square.
+#pragma once
+
+#include "core/lattice/kernel_bounds.hpp"
+#include "fast/panels.hpp"
+#include "fast/schedule.hpp"
+
+namespace epsqcd::fast {
+
+/// Q in one precision. It refers to the context and the strips, which must outlive it.
+template <class T>
+class Wilson {
+ public:
+  Wilson(const Context& context, const Strips& strips, const GaugeField& field,
+         const KernelParameters& parameters, double link_norm);
+
+  [[nodiscard]] const Rounding& rounding() const { return rounding_; }
+
+  /// Backend::kernel and Backend::series, for checked arguments.
+  [[nodiscard]] Block kernel(const Block& block) const;
+  [[nodiscard]] Block series(const KernelSeries<double>& series, const Block& block,
+                             Table<double>* step_errors) const;
+
+ private:
+  class Recursion;
+
+  [[nodiscard]] Sweep<T> sweep(const T* in, T* out) const;
+
+  const Context& context_;
+  const Strips& strips_;
+  Pool::Buffer links_;
+  T diagonal_;
+  double norm_limit_;
+  Rounding rounding_;
+};
+
+}  // namespace epsqcd::fast
