@@ -1,1 +1,4 @@
-target_sources(epsqcd_core PRIVATE observables.cpp planes.cpp sample_fields.cpp)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+target_link_libraries(epsqcd_core PRIVATE OpenSSL::Crypto)
+target_sources(epsqcd_core PRIVATE boundaries.cpp diagnosis.cpp hash.cpp observables.cpp planes.cpp projection.cpp
+                                   sample_fields.cpp sampling.cpp smearing.cpp update.cpp)

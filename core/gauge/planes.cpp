@@ -14,12 +14,9 @@ int plane_team(const Dims& dims, int threads) {
 }
 
 Link staple_sum(const GaugeField& field, const SiteSteps& site, int mu) {
-  const auto links = [&field](int direction) {
-    return [&field, direction](std::int64_t rank) -> const Link& { return field.link(rank, direction); };
-  };
   Link sum{};
   for (int nu = 0; nu < 4; ++nu) {
-    if (nu != mu) add_staples(sum, site, mu, nu, links(mu), links(nu));
+    if (nu != mu) add_staples(sum, site, mu, nu, links_along(field, mu), links_along(field, nu));
   }
   return sum;
 }

@@ -50,6 +50,11 @@ void for_all_sites(const Dims& dims, int threads, const Visit& visit) {
   for (int plane = 0; plane < plane_count(dims); ++plane) for_sites_of_plane(dims, plane, visit);
 }
 
+/// A function from the rank of a site to its link in direction mu.
+[[nodiscard]] inline auto links_along(const GaugeField& field, int mu) {
+  return [&field, mu](std::int64_t rank) -> const Link& { return field.link(rank, mu); };
+}
+
 /// Adds the two paths of three links from n to n + mu in the (mu, nu) plane. along(rank) gives the links in
 /// direction mu, and across(rank) those in direction nu.
 template <class Along, class Across>
