@@ -31,6 +31,21 @@ Eigensystem<Real> approx_eigensystem(const Matrix<Real>& hermitian) {
 }
 
 template <class Real>
+Orthonormaliser<Real> approx_orthonormaliser(const Matrix<Real>& gram, double least) {
+  using std::sqrt;
+  const auto eigen = approx_eigensystem(gram);
+  const int size = gram.rows();
+  int dropped = 0;
+  while (dropped < size && !(to_double(eigen.values[dropped]) > least)) ++dropped;
+  Matrix<Real> kept = eigen.vectors.part(0, dropped, size, size - dropped);
+  for (int j = 0; j < kept.columns(); ++j) {
+    const Real factor = Real(1) / sqrt(eigen.values[dropped + j]);
+    for (int i = 0; i < size; ++i) kept(i, j) *= factor;
+  }
+  return {std::move(kept), dropped < size ? to_double(eigen.values[dropped]) : 0};
+}
+
+template <class Real>
 Matrix<Real> product(const Matrix<Real>& a, const Matrix<Real>& b) {
   Matrix<Real> result(a.rows(), b.columns());
   for (int j = 0; j < b.columns(); ++j) {
@@ -59,6 +74,7 @@ Matrix<Real> negated(Matrix<Real> a) {
 }
 
 template Eigensystem<CompiledReal> approx_eigensystem(const Matrix<CompiledReal>&);
+template Orthonormaliser<CompiledReal> approx_orthonormaliser(const Matrix<CompiledReal>&, double);
 template Matrix<CompiledReal> product(const Matrix<CompiledReal>&, const Matrix<CompiledReal>&);
 template Matrix<CompiledReal> adjoint(const Matrix<CompiledReal>&);
 template Matrix<CompiledReal> negated(Matrix<CompiledReal>);

@@ -18,6 +18,16 @@ template <class Real>
 [[nodiscard]] Eigensystem<Real> approx_eigensystem(const Matrix<Real>& hermitian);
 
 template <class Real>
+struct Orthonormaliser {
+  Matrix<Real> matrix;      ///< C with C^+ G C = 1
+  double least_eigenvalue;  ///< of the directions of G that were kept
+};
+
+/// Orthonormalises vectors that have the Gram matrix G, dropping the directions in which G is below `least`.
+template <class Real>
+[[nodiscard]] Orthonormaliser<Real> approx_orthonormaliser(const Matrix<Real>& gram, double least);
+
+template <class Real>
 [[nodiscard]] Matrix<Real> product(const Matrix<Real>& a, const Matrix<Real>& b);
 
 template <class Real>

@@ -1,0 +1,1 @@
+epsqcd_generic_sources(sources.cpp correlators.cpp)

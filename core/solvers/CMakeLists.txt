@@ -1,0 +1,3 @@
+epsqcd_generic_sources(
+  adapted_cg.cpp plain_cg.cpp chiral_system.cpp by_chirality.cpp
+  solution_error.cpp quark_solver.cpp solver_basis.cpp)

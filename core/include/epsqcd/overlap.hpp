@@ -73,6 +73,12 @@ struct ZeroModes {
   std::vector<BoundedField<Real>> modes;
 };
 
+/// The vectors of a search for low modes of Q, to be stored and used again on the same field.
+template <class Real>
+struct SavedModes {
+  std::vector<QuarkField<Real>> vectors;
+};
+
 enum class Solver {
   adapted,  ///< sections 7 to 9
   plain,    ///< CG on the normal equations, in full precision at one degree; ignores the switches
@@ -188,6 +194,13 @@ class Overlap {
   /// Dm on a field, with an error of at most `accuracy` times its norm.
   Certified<BoundedField<Real>> apply_dirac(const QuarkField<Real>& field, double mass = 0,
                                             double accuracy = 1e-10);
+
+  /// The low modes of Q that the sign function uses, at the accuracy that a propagator needs.
+  Certified<SavedModes<Real>> kernel_modes();
+
+  /// Starts the next search for low modes of Q from saved ones. They are not trusted: they are improved if
+  /// need be and certified again, so wrong ones cost time but cannot give a wrong result.
+  void start_from(const SavedModes<Real>& modes);
 
   [[nodiscard]] Cost cost() const;
 

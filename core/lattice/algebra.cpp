@@ -1,0 +1,275 @@
+#include "core/lattice/algebra.hpp"
+
+#include "core/lattice/geometry.hpp"
+#include "core/numerics/dense.hpp"
+#include "core/numerics/real.hpp"
+#include "core/require.hpp"
+
+namespace epsqcd {
+
+template <class Real>
+std::int64_t Algebra<Real>::dimension(Sector sector) const {
+  return volume(backend_->dims()) * site_components / (sector == Sector::whole ? 1 : 2);
+}
+
+template <class Real>
+Block Algebra<Real>::select(const Block& block, const std::vector<int>& columns) const {
+  std::vector<Column> chosen;
+  chosen.reserve(columns.size());
+  for (const int j : columns) chosen.push_back({&block, j});
+  return backend_->gather(chosen, block.precision());
+}
+
+template <class Real>
+Block Algebra<Real>::slice(const Block& block, int first, int count) const {
+  std::vector<int> columns(count);
+  for (int j = 0; j < count; ++j) columns[j] = first + j;
+  return select(block, columns);
+}
+
+template <class Real>
+Block Algebra<Real>::join(std::initializer_list<const Block*> blocks) const {
+  std::vector<Column> columns;
+  for (const Block* block : blocks) {
+    for (int j = 0; j < block->size(); ++j) columns.push_back({block, j});
+  }
+  return backend_->gather(columns, Precision::full);
+}
+
+template <class Real>
+Block Algebra<Real>::restricted(Block block, Sector sector) const {
+  if (sector != Sector::whole)
+    backend_->scale_chiralities(block, sector == Sector::plus, sector == Sector::minus);
+  return block;
+}
+
+template <class Real>
+Block Algebra<Real>::gamma5(Block block) const {
+  backend_->scale_chiralities(block, 1, -1);
+  return block;
+}
+
+template <class Real>
+Block Algebra<Real>::convert(const Block& block, Precision precision) const {
+  std::vector<Column> columns(block.size());
+  for (int j = 0; j < block.size(); ++j) columns[j] = {&block, j};
+  return backend_->gather(columns, precision);
+}
+
+template <class Real>
+void Algebra<Real>::scale(Block& y, const std::vector<Real>& factors) const {
+  backend_->combine(factors, y, std::vector<Real>(y.size(), Real(0)), y);
+}
+
+template <class Real>
+void Algebra<Real>::add(Block& y, const std::vector<Real>& factors, const Block& x) const {
+  backend_->combine(std::vector<Real>(y.size(), Real(1)), y, factors, x);
+}
+
+template <class Real>
+void Algebra<Real>::combine(const Real& a, Block& y, const Real& b, const Block& x) const {
+  backend_->combine(std::vector<Real>(y.size(), a), y, std::vector<Real>(y.size(), b), x);
+}
+
+template <class Real>
+Block Algebra<Real>::times(const Block& basis, const Matrix<Real>& c) const {
+  Block result = backend_->zeros(c.columns(), basis.precision());
+  backend_->add_product(result, basis, c);
+  return result;
+}
+
+template <class Real>
+std::vector<double> Algebra<Real>::approx_norms(const Block& block) const {
+  std::vector<double> result;
+  result.reserve(block.size());
+  for (const Real& value : backend_->dots(block, block)) result.push_back(std::sqrt(to_double(value)));
+  return result;
+}
+
+template <class Real>
+std::vector<Real> Algebra<Real>::approx_normalise(Block& block) const {
+  std::vector<Real> lengths;
+  std::vector<Real> inverses;
+  for (const double norm : approx_norms(block)) {
+    lengths.emplace_back(norm);
+    inverses.push_back(norm > 0 ? Real(1) / Real(norm) : Real(0));
+  }
+  scale(block, inverses);
+  return lengths;
+}
+
+template <class Real>
+Matrix<Real> Algebra<Real>::approx_project_out(const Block& basis, Block& y) const {
+  if (basis.size() == 0) return Matrix<Real>(0, y.size());
+  Matrix<Real> overlaps = backend_->gram(basis, y);
+  backend_->add_product(y, basis, negated(overlaps));
+  return overlaps;
+}
+
+template <class Real>
+Block Algebra<Real>::approx_orthonormal(Block block, const Block& against) const {
+  for (int pass = 0; pass < 4 && block.size() > 0; ++pass) {
+    approx_normalise(block);
+    approx_project_out(against, block);
+    const auto transform = approx_orthonormaliser(backend_->gram(block, block), 1e3 * rounding().unit);
+    block = times(block, transform.matrix);
+    if (transform.least_eigenvalue > 0.25) break;
+  }
+  return block;
+}
+
+template <class Real>
+std::vector<Interval> Algebra<Real>::norms(const Block& block) const {
+  const Rounding error = rounding();
+  const Interval relative(-error.sum, error.sum);
+  const Interval absolute = square(error.underflow) * Interval(-1, 1);
+  std::vector<Interval> result;
+  result.reserve(block.size());
+  for (const Real& value : backend_->dots(block, block)) {
+    result.push_back(sqrt((Interval::around(value) + absolute) / (1 + relative)));
+  }
+  return result;
+}
+
+template <class Real>
+std::vector<double> Algebra<Real>::upper_norms(const Enclosure& x) const {
+  const auto centres = norms(x.centre);
+  std::vector<double> result(centres.size());
+  for (std::size_t j = 0; j < result.size(); ++j) result[j] = (centres[j] + x.radii[j]).upper();
+  return result;
+}
+
+template <class Real>
+Enclosure Algebra<Real>::sum(const Bounded<Real>& a, Enclosure x, const Bounded<Real>& b,
+                             const Enclosure& y) const {
+  const Rounding error = rounding();
+  const auto term = [&error](const Bounded<Real>& factor, Interval norm, double radius) {
+    const Interval size = abs(Interval::around(factor.value));
+    return (size + factor.bound) * radius + (factor.bound + 4 * size * error.unit) * norm;
+  };
+  const auto x_norms = norms(x.centre);
+  const auto y_norms = norms(y.centre);
+  for (int j = 0; j < x.centre.size(); ++j) {
+    x.radii[j] =
+        (term(a, x_norms[j], x.radii[j]) + term(b, y_norms[j], y.radii[j]) + error.underflow).upper();
+  }
+  combine(a.value, x.centre, b.value, y.centre);
+  return x;
+}
+
+template <class Real>
+std::vector<double> Algebra<Real>::residual_norms(Enclosure image, const std::vector<Real>& values,
+                                                  const Block& vectors) const {
+  const Rounding error = rounding();
+  const auto image_norms = norms(image.centre);
+  const auto vector_norms = norms(vectors);
+  std::vector<Real> factors(vectors.size());
+  for (int j = 0; j < vectors.size(); ++j) {
+    factors[j] = -values[j];
+    const Interval size = image_norms[j] + abs(Interval::around(values[j])) * vector_norms[j];
+    image.radii[j] = (image.radii[j] + 4 * size * error.unit + error.underflow).upper();
+  }
+  add(image.centre, factors, vectors);
+  return upper_norms(image);
+}
+
+template <class Real>
+Enclosure Algebra<Real>::kernel(const Enclosure& x) const {
+  const Rounding error = rounding();
+  const auto sizes = norms(x.centre);
+  Enclosure result(backend_->kernel(x.centre));
+  for (int j = 0; j < x.centre.size(); ++j) {
+    result.radii[j] =
+        (Interval(backend_->kernel_norm_limit()) * x.radii[j] + error.kernel * sizes[j] + error.underflow)
+            .upper();
+  }
+  return result;
+}
+
+template <class Real>
+Basis Algebra<Real>::basis(Block vectors) const {
+  const int size = vectors.size();
+  if (size == 0) return {std::move(vectors), 0};
+  const Rounding error = rounding();
+  Matrix<Real> gram = backend_->gram(vectors, vectors);
+  Interval deviation = 0;
+  Interval trace = 0;
+  const auto sizes = norms(vectors);
+  for (int j = 0; j < size; ++j) {
+    gram(j, j) -= Real(1);
+    for (int i = 0; i < size; ++i) deviation += square(modulus(gram(i, j)));
+    trace += square(sizes[j]);
+  }
+  const double defect = (sqrt(deviation) + error.sum * trace + size * square(error.underflow)).upper();
+  require_premise(defect < 0.5, "{} modes are not orthonormal: the deviation is {:.2g}", size, defect);
+  return {std::move(vectors), defect};
+}
+
+template <class Real>
+Enclosure Algebra<Real>::add_product(Enclosure y, const Basis& basis, const Matrix<Real>& c) const {
+  if (basis.size() == 0) return y;
+  const Rounding error = rounding();
+  const auto sizes = norms(y.centre);
+  for (int j = 0; j < y.centre.size(); ++j) {
+    Interval weight = 0;
+    for (int i = 0; i < basis.size(); ++i) weight += modulus(c(i, j));
+    const Interval size = sizes[j] + weight * basis.norm();
+    y.radii[j] = (y.radii[j] + 4 * (basis.size() + 1) * size * error.unit + error.underflow).upper();
+  }
+  backend_->add_product(y.centre, basis.vectors, c);
+  return y;
+}
+
+template <class Real>
+Interval Algebra<Real>::coefficient_error(const Basis& basis, Interval norm) const {
+  const Rounding error = rounding();
+  return sqrt(Interval(basis.size())) * (error.sum * basis.norm() * norm + square(error.underflow));
+}
+
+template <class Real>
+Enclosure Algebra<Real>::add_projection(Enclosure y, const Basis& basis, const std::vector<double>& weights,
+                                        const Enclosure& x) const {
+  if (basis.size() == 0) return y;
+  Matrix<Real> c = backend_->gram(basis.vectors, x.centre);
+  const auto sizes = norms(x.centre);
+  Interval largest = 0;
+  for (const double weight : weights) largest = max(largest, std::abs(weight));
+  for (int j = 0; j < x.centre.size(); ++j) {
+    for (int i = 0; i < basis.size(); ++i) c(i, j) *= Real(weights[i]);
+    const Interval inexact = coefficient_error(basis, sizes[j]);
+    const Interval weighting = rounding().unit * (basis.norm() * sizes[j] + inexact);
+    y.radii[j] =
+        (y.radii[j] + largest * basis.norm() * (basis.norm() * x.radii[j] + inexact + weighting)).upper();
+  }
+  return add_product(std::move(y), basis, c);
+}
+
+template <class Real>
+Enclosure Algebra<Real>::project_out(const Basis& basis, Enclosure x) const {
+  if (basis.size() == 0) return x;
+  // The norm of 1 - V V^+ is at most 1, so the radius passes through unchanged.
+  const Matrix<Real> c = negated(backend_->gram(basis.vectors, x.centre));
+  const auto sizes = norms(x.centre);
+  for (int j = 0; j < x.centre.size(); ++j) {
+    x.radii[j] = (x.radii[j] + basis.norm() * coefficient_error(basis, sizes[j])).upper();
+  }
+  return add_product(std::move(x), basis, c);
+}
+
+template <class Real>
+std::vector<double> Algebra<Real>::projection_norms(const Basis& basis, const Enclosure& x) const {
+  std::vector<double> result(x.centre.size(), 0.0);
+  if (basis.size() == 0) return result;
+  const Matrix<Real> c = backend_->gram(basis.vectors, x.centre);
+  const auto sizes = norms(x.centre);
+  for (int j = 0; j < x.centre.size(); ++j) {
+    Interval squares = 0;
+    for (int i = 0; i < basis.size(); ++i) squares += square(modulus(c(i, j)));
+    result[j] = ((sqrt(squares) + coefficient_error(basis, sizes[j])) / basis.least() + x.radii[j]).upper();
+  }
+  return result;
+}
+
+template class Algebra<CompiledReal>;
+
+}  // namespace epsqcd

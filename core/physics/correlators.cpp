@@ -1,0 +1,151 @@
+#include "core/physics/correlators.hpp"
+
+#include <algorithm>
+
+#include "core/lattice/dirac_matrices.hpp"
+#include "core/lattice/geometry.hpp"
+#include "core/numerics/dense.hpp"
+#include "core/numerics/real.hpp"
+
+namespace epsqcd {
+namespace {
+
+constexpr int weyl_components = site_components / 2;
+
+template <class Real>
+std::vector<Matrix<Real>> slice_grams(const Algebra<Real>& algebra, const Block& a, const Block& b,
+                                      int source_time) {
+  auto grams = algebra.backend().gram_by_slice(a, b);
+  std::rotate(grams.begin(), grams.begin() + source_time, grams.end());
+  return grams;
+}
+
+template <class Real>
+std::complex<Real> trace_of(const Matrix<Real>& matrix) {
+  std::complex<Real> sum(0);
+  for (int i = 0; i < matrix.rows(); ++i) sum += matrix(i, i);
+  return sum;
+}
+
+/// The relative error of the trace of a block's Gram matrix with itself.
+Interval trace_rounding(const Rounding& rounding) {
+  return rounding.sum + (1 + Interval(rounding.sum)) * rounding_growth(site_components, rounding.unit);
+}
+
+/// Bounds the Frobenius norm of a block on a time slice, from its Gram matrix there.
+template <class Real>
+Interval slice_norm(const Matrix<Real>& gram, const Rounding& rounding) {
+  return sqrt((Interval::around(trace_of(gram).real()) + site_components * square(rounding.underflow)) /
+              (1 - trace_rounding(rounding)));
+}
+
+/// gamma_mu P- times the block. Exact, since the entries of gamma_mu are powers of i.
+template <class Real>
+Matrix<Real> with_vertex(int mu, const Matrix<Real>& block) {
+  Matrix<Real> vertex(weyl_components, weyl_components);
+  for (int spin = 0; spin < 2; ++spin) {
+    const GammaEntry& entry = gamma_matrices[mu][spin];
+    for (int colour = 0; colour < 3; ++colour) {
+      vertex(3 * spin + colour, 3 * (entry.column - 2) + colour) = {Real(entry.value.real()),
+                                                                    Real(entry.value.imag())};
+    }
+  }
+  return product(vertex, block);
+}
+
+}  // namespace
+
+template <class Real>
+std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra, const ChiralEnclosure& propagator,
+                                           int source_time) {
+  const Rounding rounding = algebra.rounding();
+  const Interval error = root_sum_square(propagator.whole);
+  std::vector<Bounded<Real>> result;
+  for (const auto& gram : slice_grams(algebra, propagator.centre, propagator.centre, source_time)) {
+    const Interval norm = slice_norm(gram, rounding);
+    const Interval bound = (2 * norm + error) * error + trace_rounding(rounding) * square(norm) +
+                           site_components * square(rounding.underflow);
+    result.push_back({trace_of(gram).real(), bound.upper()});
+  }
+  return result;
+}
+
+// With R = P+ S P- and L = P- S P+, the block is -R^+ gamma_t L, summed over the slice.
+template <class Real>
+std::vector<CurrentBlock<Real>> current_blocks(const Algebra<Real>& algebra,
+                                               const ChiralEnclosure& propagator, int source_time) {
+  const Rounding rounding = algebra.rounding();
+  const Block left = algebra.backend().gamma_time(
+      algebra.restricted(algebra.slice(propagator.centre, 0, weyl_components), Sector::minus));
+  const Block right =
+      algebra.restricted(algebra.slice(propagator.centre, weyl_components, weyl_components), Sector::plus);
+  const Interval left_error =
+      root_sum_square({propagator.minus.begin(), propagator.minus.begin() + weyl_components});
+  const Interval right_error =
+      root_sum_square({propagator.plus.begin() + weyl_components, propagator.plus.end()});
+  const auto lefts = slice_grams(algebra, left, left, source_time);
+  const auto rights = slice_grams(algebra, right, right, source_time);
+  const auto products = slice_grams(algebra, right, left, source_time);
+  std::vector<CurrentBlock<Real>> blocks;
+  for (std::size_t t = 0; t < products.size(); ++t) {
+    const Interval l = slice_norm(lefts[t], rounding);
+    const Interval r = slice_norm(rights[t], rounding);
+    const Interval sums = sqrt(Interval(weyl_components)) *
+                          (rounding.sum * l * r + weyl_components * square(rounding.underflow));
+    blocks.push_back({negated(products[t]), (l * r + sums).upper(),
+                      (l * right_error + r * left_error + left_error * right_error + sums).upper()});
+  }
+  return blocks;
+}
+
+template <class Real>
+std::vector<Bounded<Real>> left_current_correlator(const std::vector<CurrentBlock<Real>>& blocks) {
+  const Interval rounding = rounding_growth(weyl_components, unit_roundoff<Real>());
+  std::vector<Bounded<Real>> result;
+  result.reserve(blocks.size());
+  for (const auto& block : blocks) {
+    result.push_back({-trace_of(with_vertex(time_direction, block.matrix)).real(),
+                      (block.error + rounding * block.norm).upper()});
+  }
+  return result;
+}
+
+template <class Real>
+std::vector<std::vector<Bounded<Real>>> weak_correlator(const std::vector<CurrentBlock<Real>>& blocks,
+                                                        int sign) {
+  // No term passes through more than 24 roundings, and the real products of a complex one add up to at most
+  // twice it.
+  const Interval rounding = 2 * rounding_growth(24, unit_roundoff<Real>());
+  std::vector<std::vector<Matrix<Real>>> vertices(blocks.size());
+  for (std::size_t t = 0; t < blocks.size(); ++t) {
+    for (int mu = 0; mu < 4; ++mu) vertices[t].push_back(with_vertex(mu, blocks[t].matrix));
+  }
+  std::vector<std::vector<Bounded<Real>>> result(blocks.size());
+  for (std::size_t t = 0; t < blocks.size(); ++t) {
+    for (std::size_t u = 0; u < blocks.size(); ++u) {
+      Real sum = 0;
+      for (int mu = 0; mu < 4; ++mu) {
+        const Matrix<Real>& a = vertices[t][mu];
+        const Matrix<Real>& b = vertices[u][mu];
+        sum += (trace_of(a) * trace_of(b)).real() - sign * trace_of(product(a, b)).real();
+      }
+      // Each of the eight terms is bilinear, and at most the product of the sums of singular values.
+      const auto& a = blocks[t];
+      const auto& b = blocks[u];
+      const Interval term = (a.norm + Interval(a.error)) * b.error + (a.error + rounding * a.norm) * b.norm;
+      result[t].push_back({sum, (8 * term).upper()});
+    }
+  }
+  return result;
+}
+
+template std::vector<Bounded<CompiledReal>> pion_correlator(const Algebra<CompiledReal>&,
+                                                            const ChiralEnclosure&, int);
+template std::vector<CurrentBlock<CompiledReal>> current_blocks(const Algebra<CompiledReal>&,
+                                                                const ChiralEnclosure&, int);
+template std::vector<Bounded<CompiledReal>> left_current_correlator(
+    const std::vector<CurrentBlock<CompiledReal>>&);
+template std::vector<std::vector<Bounded<CompiledReal>>> weak_correlator(
+    const std::vector<CurrentBlock<CompiledReal>>&, int);
+
+}  // namespace epsqcd

@@ -1,0 +1,39 @@
+// Correlators of a propagator, with bounds (section 2). docs/conventions.md defines them.
+//
+// A propagator has the columns 3 * spin + colour, and results are indexed by the time from `source_time`.
+#pragma once
+
+#include <vector>
+
+#include "core/solvers/solution_error.hpp"
+
+namespace epsqcd {
+
+template <class Real>
+[[nodiscard]] std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra,
+                                                         const ChiralEnclosure& propagator, int source_time);
+
+/// The part of A(t) that the left-handed currents see: rows of negative and columns of positive chirality.
+template <class Real>
+struct CurrentBlock {
+  Matrix<Real> matrix;
+  double norm = 0;   ///< bounds the sum of its singular values
+  double error = 0;  ///< bounds the same for its error
+};
+
+/// Uses only the blocks of the propagator that change chirality.
+template <class Real>
+[[nodiscard]] std::vector<CurrentBlock<Real>> current_blocks(const Algebra<Real>& algebra,
+                                                             const ChiralEnclosure& propagator,
+                                                             int source_time);
+
+template <class Real>
+[[nodiscard]] std::vector<Bounded<Real>> left_current_correlator(
+    const std::vector<CurrentBlock<Real>>& blocks);
+
+/// The three-point function of O+ or O-, for `sign` 1 or -1: eqs. (2.6) and (2.11).
+template <class Real>
+[[nodiscard]] std::vector<std::vector<Bounded<Real>>> weak_correlator(
+    const std::vector<CurrentBlock<Real>>& blocks, int sign);
+
+}  // namespace epsqcd

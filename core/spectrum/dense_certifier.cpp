@@ -1,0 +1,64 @@
+// The certifier of Assurance::proved.
+#include "core/lattice/geometry.hpp"
+#include "core/numerics/real.hpp"
+#include "core/spectrum/certifier.hpp"
+
+namespace epsqcd {
+namespace {
+
+/// Where entry i of a vector of the sector stands in a QuarkField.
+std::size_t field_entry(Sector sector, int i) {
+  if (sector == Sector::whole) return i;
+  constexpr int half = site_components / 2;
+  return static_cast<std::size_t>(i / half) * site_components + i % half +
+         (sector == Sector::minus ? half : 0);
+}
+
+}  // namespace
+
+template <class Real>
+HermitianEnclosure enclose_matrix(const Context<Real>& context, const HermitianOperator& op, double accuracy,
+                                  std::string_view stage) {
+  const auto size = static_cast<int>(context.algebra().dimension(op.sector));
+  const auto length = static_cast<std::size_t>(context.algebra().dimension(Sector::whole));
+  HermitianEnclosure result{Matrix<double>(size, size)};
+  Interval squares = 0;
+  constexpr int batch = 48;
+  for (int first = 0; first < size; first += batch) {
+    context.report(stage, static_cast<double>(first) / size);
+    std::vector<QuarkField<Real>> units(std::min(batch, size - first), QuarkField<Real>(length));
+    for (std::size_t j = 0; j < units.size(); ++j) units[j][field_entry(op.sector, first + j)] = Real(1);
+    const Enclosure image =
+        op.apply(Enclosure(context.backend().import_fields(units)), accuracy / std::sqrt(2.0 * size));
+    const auto norms = context.algebra().norms(image.centre);
+    const auto columns = context.backend().export_fields(image.centre);
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+      for (int i = 0; i < size; ++i) {
+        const auto& entry = columns[j][field_entry(op.sector, i)];
+        result.entries(i, first + j) = {to_double(entry.real()), to_double(entry.imag())};
+      }
+      squares += square(image.radii[j] + norms[j] * unit_roundoff<double>() + 1e-150);
+    }
+  }
+  // Mirroring the lower triangle at most doubles the sum of the squared errors.
+  result.error = sqrt(2 * squares).upper();
+  return result;
+}
+
+template <class Real>
+bool certify_by_factorisation(const Context<Real>& context, const HermitianOperator& op, const Claim& claim) {
+  if (!(claim.ceiling < claim.threshold)) return false;
+  const Algebra<Real>& algebra = context.algebra();
+  const HermitianOperator margin{op.sector, [&](Enclosure x, double accuracy) {
+                                   Enclosure image = op.apply(algebra.copy(x), accuracy);
+                                   return algebra.sum({claim.threshold}, std::move(x), {-1}, image);
+                                 }};
+  return prove_positive_definite(
+      enclose_matrix(context, margin, 0.1 * (claim.threshold - claim.ceiling), claim.name));
+}
+
+template HermitianEnclosure enclose_matrix(const Context<CompiledReal>&, const HermitianOperator&, double,
+                                           std::string_view);
+template bool certify_by_factorisation(const Context<CompiledReal>&, const HermitianOperator&, const Claim&);
+
+}  // namespace epsqcd
