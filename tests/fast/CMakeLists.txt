@@ -1,0 +1,2 @@
+epsqcd_test(fast SOURCES accuracy_test.cpp environment_test.cpp
+            LIBRARIES epsqcd::fast epsqcd::reference OpenMP::OpenMP_CXX)

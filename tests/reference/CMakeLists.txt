@@ -1,0 +1,1 @@
+epsqcd_test(reference SOURCES backend_test.cpp LIBRARIES epsqcd::reference)
