@@ -3,6 +3,7 @@
 #pragma once
 
 #include <complex>
+#include <cstring>
 
 #include <epsqcd/gauge_field.hpp>
 
@@ -11,9 +12,18 @@ namespace epsqcd::su3 {
 /// The real and imaginary parts of a number, in one SIMD register.
 using Packed = double __attribute__((vector_size(16)));
 
-[[nodiscard]] inline Packed packed(const std::complex<double>& z) { return Packed{z.real(), z.imag()}; }
-[[nodiscard]] inline std::complex<double> unpacked(Packed z) { return {z[0], z[1]}; }
-[[nodiscard]] inline Packed times_i(Packed z) { return Packed{-z[1], z[0]}; }
+// These move both parts at once. A register that is loaded from two narrower stores has to wait for them.
+[[nodiscard]] inline Packed packed(const std::complex<double>& z) {
+  Packed parts;
+  std::memcpy(&parts, &z, sizeof parts);
+  return parts;
+}
+inline void assign(std::complex<double>& z, Packed parts) {
+  std::memcpy(static_cast<void*>(&z), &parts, sizeof parts);
+}
+
+[[nodiscard]] inline Packed conjugate(Packed z) { return z * Packed{1, -1}; }
+[[nodiscard]] inline Packed times_i(Packed z) { return Packed{z[1], z[0]} * Packed{-1, 1}; }
 
 /// Whether a factor enters a product as it is or as its adjoint.
 enum Factor { plain, dagger };
@@ -25,13 +35,14 @@ template <Factor Left = plain, Factor Right = plain>
   for (int j = 0; j < 3; ++j) {
     Packed column[3];
 #pragma GCC unroll 3
-    for (int k = 0; k < 3; ++k) column[k] = packed(Right == dagger ? std::conj(b[3 * j + k]) : b[3 * k + j]);
+    for (int k = 0; k < 3; ++k)
+      column[k] = Right == dagger ? conjugate(packed(b[3 * j + k])) : packed(b[3 * k + j]);
 #pragma GCC unroll 3
     for (int i = 0; i < 3; ++i) {
       const auto row = [&](int k) -> const auto& { return a[Left == dagger ? 3 * k + i : 3 * i + k]; };
       const Packed re = row(0).real() * column[0] + row(1).real() * column[1] + row(2).real() * column[2];
       const Packed im = row(0).imag() * column[0] + row(1).imag() * column[1] + row(2).imag() * column[2];
-      c[3 * i + j] = unpacked(Left == dagger ? re - times_i(im) : re + times_i(im));
+      assign(c[3 * i + j], Left == dagger ? re - times_i(im) : re + times_i(im));
     }
   }
   return c;
@@ -40,7 +51,7 @@ template <Factor Left = plain, Factor Right = plain>
 /// sum += weight * term
 inline void add(Link& sum, const Link& term, double weight = 1) {
 #pragma GCC unroll 9
-  for (int i = 0; i < 9; ++i) sum[i] = unpacked(packed(sum[i]) + weight * packed(term[i]));
+  for (int i = 0; i < 9; ++i) assign(sum[i], packed(sum[i]) + weight * packed(term[i]));
 }
 
 [[nodiscard]] inline Link scaled(Link a, double factor) {

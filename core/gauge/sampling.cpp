@@ -1,5 +1,6 @@
 #include "core/gauge/sampling.hpp"
 
+#include <bit>
 #include <cmath>
 #include <numbers>
 
@@ -8,15 +9,16 @@
 namespace epsqcd {
 
 double portable_log(double x) {
-  int exponent = 0;
-  static_cast<void>(std::frexp(x * std::numbers::sqrt2, &exponent));
-  const double m = std::ldexp(x, 1 - exponent);
+  // x = m 2^exponent
+  const auto bits = std::bit_cast<std::int64_t>(x);
+  const std::int64_t exponent = (bits - std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2)) >> 52;
+  const auto m = std::bit_cast<double>(bits - (exponent << 52));
   // log m = 2 artanh s. As m is within a factor sqrt(2) of 1, s^2 < 0.03 and eleven terms reach 2^-60.
   const double s = (m - 1) / (m + 1);
   double series = 0;
 #pragma GCC unroll 11
   for (int k = 21; k > 0; k -= 2) series = series * (s * s) + 2.0 / k;
-  return (exponent - 1) * std::numbers::ln2 + s * series;
+  return static_cast<double>(exponent) * std::numbers::ln2 + s * series;
 }
 
 double LinkSampler::uniform() {

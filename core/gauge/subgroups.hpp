@@ -28,8 +28,8 @@ inline void rotate_rows(Link& m, int i, int j, const Quaternion& r) {
   for (int k = 0; k < 3; ++k) {
     const Packed x = packed(m[3 * i + k]);
     const Packed y = packed(m[3 * j + k]);
-    m[3 * i + k] = unpacked(r.a.real() * x + r.b.real() * y + times_i(r.a.imag() * x + r.b.imag() * y));
-    m[3 * j + k] = unpacked(r.a.real() * y - r.b.real() * x + times_i(r.b.imag() * x - r.a.imag() * y));
+    assign(m[3 * i + k], r.a.real() * x + r.b.real() * y + times_i(r.a.imag() * x + r.b.imag() * y));
+    assign(m[3 * j + k], r.a.real() * y - r.b.real() * x + times_i(r.b.imag() * x - r.a.imag() * y));
   }
 }
 

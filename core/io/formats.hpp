@@ -29,6 +29,9 @@ void write_ildg(AtomicFile& file, const GaugeField& field, const WriteOptions& o
 /// MILC, old and new.
 [[nodiscard]] bool is_milc(std::string_view start);
 [[nodiscard]] GaugeFile read_milc(const Source& source, const ReadOptions& options);
+/// Compares the plaquette in the text of a MILC ".info" file, if it has one, with the links. The two files
+/// may have been mixed up, so a mismatch is a warning.
+void compare_milc_info(GaugeFile& file, std::string_view info);
 
 /// openQCD and DDalphaAMG. They have no magic number, so try them last.
 [[nodiscard]] bool is_openqcd(std::string_view start);

@@ -36,6 +36,15 @@ void refuse_other_content(std::string_view start) {
                 "the NERSC header is in UTF-16: a text editor has saved the file, which destroys the links");
 }
 
+/// The text of "<path>.info", or nothing if there is no such file that can be read.
+std::string info_beside(std::filesystem::path path) {
+  try {
+    return FileSource(path += ".info").start(1 << 20);
+  } catch (const InputError&) {
+    return "";
+  }
+}
+
 void require_writable_entry(const HeaderEntry& entry) {
   const auto in_word = [](char c) { return (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_'; };
   const std::string key = upper_case(entry.key);
@@ -106,7 +115,9 @@ std::string_view to_string(Verification verification) {
 
 GaugeFile read_gauge_file(const std::filesystem::path& path, const ReadOptions& options) {
   try {
-    return io::read_any(io::FileSource(path), options);
+    GaugeFile file = io::read_any(io::FileSource(path), options);
+    if (file.format == "milc") io::compare_milc_info(file, io::info_beside(path));
+    return file;
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   } catch (const std::bad_alloc&) {

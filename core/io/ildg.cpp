@@ -146,7 +146,7 @@ GaugeFile read_ildg(const Source& source, const ReadOptions& options) {
   if (contents.checksum) findings.check_checksum(stored_scidac_sums(*contents.checksum), sums.text());
   findings.take_links(contents.links.type == "ildg-binary-data" ? "ildg" : "scidac", encoding.precision, dims,
                       std::move(links));
-  if (const auto line = find_entry(contents.header, "plaquette")) {
+  if (const auto line = find_entry(parse_entries(contents.xlf_info), "plaquette")) {
     findings.check_plaquette(parse_printed(*line));
   } else if (const auto element = xml_value(contents.xlf_info, "plaquette")) {
     findings.check_plaquette(parse_printed(*element));

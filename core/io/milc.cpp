@@ -1,4 +1,7 @@
+#include <cmath>
 #include <utility>
+
+#include <epsqcd/gauge.hpp>
 
 #include "core/io/checksums.hpp"
 #include "core/io/formats.hpp"
@@ -90,6 +93,30 @@ GaugeFile read_milc(const Source& source, const ReadOptions& options) {
   const Dims dims = findings.settle_dims(stored);
   const auto read = load<std::int32_t>(start.data(), *order) == milc_magic ? read_new_milc : read_old_milc;
   return read(source, dims, {32, *order}, std::move(findings));
+}
+
+void compare_milc_info(GaugeFile& file, std::string_view info) {
+  std::vector<PrintedNumber> traces;  // of the spatial and the temporal planes, each 3 for unit links
+  while (!info.empty()) {
+    std::string_view line = take_until(info, "\r\n");
+    const std::string_view key = take_until(line, " \t=");
+    if (key != "gauge.ssplaq" && key != "gauge.stplaq") continue;
+    line = trimmed(line);
+    if (line.starts_with('=')) line = trimmed(line.substr(1));
+    traces.push_back(parse_printed(line));
+    file.header.push_back({std::string(key), printable(line)});
+  }
+  if (traces.size() != 2) return;
+  const double stored = (traces[0].value + traces[1].value) / 6;
+  const double rounding = std::min((traces[0].rounding + traces[1].rounding) / 6, coarsest_rounding);
+  const double computed = plaquette(file.field);
+  if (std::abs(stored - computed) <= rounding + mean_tolerance(32, file.field.sites())) {
+    file.plaquette = Verification::verified;
+  } else {
+    file.warnings.push_back(fmt::format(
+        "The .info file gives the plaquette {}, but the links give {}. It may describe another field.",
+        stored, computed));
+  }
 }
 
 }  // namespace epsqcd::io

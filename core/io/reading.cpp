@@ -106,7 +106,6 @@ Verification Findings::compare_mean(std::string_view name, const PrintedNumber& 
                                 computed));
   }
   // A short number such as "1" may have lost trailing zeros; if it has not, agreement with it shows little.
-  constexpr double coarsest_rounding = 1e-4;
   if (stored.rounding > coarsest_rounding && difference > coarsest_rounding) {
     warn(fmt::format("The stored {}, {}, has too few digits to verify the links.", name, stored.value));
     return Verification::absent;

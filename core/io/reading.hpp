@@ -35,6 +35,9 @@ void require_data_size(std::int64_t bytes, const Dims& dims, const LinkEncoding&
 /// writer's links and products had this precision and its sum was in double. See docs/files.md.
 [[nodiscard]] double mean_tolerance(int precision, std::int64_t sites);
 
+/// Agreement with a printed number verifies nothing unless it is at least this close.
+inline constexpr double coarsest_rounding = 1e-4;
+
 /// Collects what a reader finds out about a file, and applies the ReadOptions to it.
 class Findings {
  public:
