@@ -1,0 +1,3 @@
+find_package(nlohmann_json REQUIRED)
+epsqcd_test(truth SOURCES truth_test.cpp truth_cases_test.cpp
+  LIBRARIES epsqcd::verify nlohmann_json::nlohmann_json)
