@@ -46,8 +46,8 @@ Matrix<Real> with_vertex(int mu, const Matrix<Real>& block) {
   for (int spin = 0; spin < 2; ++spin) {
     const GammaEntry& entry = gamma_matrices[mu][spin];
     for (int colour = 0; colour < 3; ++colour) {
-      vertex(3 * spin + colour, 3 * (entry.column - 2) + colour) = {Real(entry.value.real()),
-                                                                    Real(entry.value.imag())};
+      vertex(3 * spin + colour, 3 * (entry.column - 2) + colour) =
+          std::complex<Real>(entry.value.real(), entry.value.imag());
     }
   }
   return product(vertex, block);
