@@ -18,7 +18,7 @@ template <class P, class T = typename P::Real>
 void add_product_sites(T* y, std::span<const Quads<const T>> basis, const T* factors, Sites sites) {
   for (std::int64_t site = sites.begin; site < sites.end; ++site) {
     T* const rows = y + site_rows * P::lanes * site;
-    prefetch<site_rows * P::lanes>(y, site);
+    prefetch<site_rows * P::lanes>(rows);
     std::array<P, site_rows> real;
     std::array<P, site_rows> imaginary;
     EPSQCD_UNROLL

@@ -47,7 +47,7 @@ struct Sweep {
   const T* last = nullptr;
   T alpha = 0;
   T beta = 0;
-  Row<T> coefficient{};
+  const T* coefficient = nullptr;  ///< one row
 };
 
 /// The quads of one column, which are `stride` reals apart.

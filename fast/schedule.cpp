@@ -7,8 +7,10 @@
 namespace epsqcd::fast {
 namespace {
 
-constexpr int strip_sites = 64;
-constexpr int tile_planes = 4;
+/// The most sites in a strip, unless one line has more.
+constexpr int strip_sites = 256;
+/// The sites that a tile has on one time slice. A wavefront keeps about 14 times as many in the cache.
+constexpr int tile_sites = 1024;
 
 int parts_needed(int total, int most) { return (total + most - 1) / most; }
 
@@ -27,7 +29,11 @@ Strips::Strips(const Dims& dims)
       line.backward[mu - 1] = static_cast<int>(neighbour(dims, line.first, mu, -1));
     }
   }
-  const int tiles = parts_needed(dims[2], tile_planes);
+  for (int plane = 0; plane < dims[2] * dims[3]; ++plane) {
+    for (int y = 0; y < dims[1]; y += strip_lines_) first_lines_.push_back(plane * dims[1] + y);
+  }
+  first_lines_.push_back(static_cast<int>(lines_.size()));
+  const int tiles = parts_needed(dims[2], std::max(1, tile_sites / max_sites()));
   for (int tile = 0; tile < tiles; ++tile) {
     for (int y = 0; y < plane_strips_; ++y) {
       for (int t = 0; t < dims[3]; ++t) {
@@ -37,17 +43,6 @@ Strips::Strips(const Dims& dims)
       }
     }
   }
-}
-
-std::span<const Line> Strips::lines(int strip) const {
-  const int y = strip % plane_strips_ * strip_lines_;
-  return std::span(lines_).subspan(strip / plane_strips_ * dims_[1] + y,
-                                   std::min(strip_lines_, dims_[1] - y));
-}
-
-Sites Strips::sites(int strip) const {
-  const auto own = lines(strip);
-  return {own.front().first, own.back().first + dims_[0]};
 }
 
 std::array<int, 7> Strips::neighbourhood(int strip) const {

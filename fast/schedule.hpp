@@ -33,8 +33,9 @@ class Strips {
   [[nodiscard]] int count() const { return static_cast<int>(order_.size()); }
   /// The most sites that a strip has.
   [[nodiscard]] int max_sites() const { return strip_lines_ * dims_[0]; }
-  [[nodiscard]] std::span<const Line> lines(int strip) const;
-  [[nodiscard]] Sites sites(int strip) const;
+  [[nodiscard]] std::span<const Line> lines(int strip) const {
+    return {lines_.data() + first_lines_[strip], lines_.data() + first_lines_[strip + 1]};
+  }
 
   /// All strips: tile by tile, and through time within a tile.
   [[nodiscard]] std::span<const int> order() const { return order_; }
@@ -49,6 +50,7 @@ class Strips {
   int strip_lines_;
   int plane_strips_;
   std::vector<Line> lines_;
+  std::vector<int> first_lines_;  ///< of each strip, followed by the number of lines
   std::vector<int> order_;
 };
 

@@ -56,14 +56,30 @@ HWY_INLINE Colours<P> hop(const T* link, const T* psi) {
   return result;
 }
 
+/// Computes an address into a register of its own. Left alone, the compiler repeats base and index in each
+/// operand, and Intel's cores split every such instruction in two.
+template <class T>
+HWY_INLINE T* address(T* base, std::ptrdiff_t offset) {
+  T* sum = base + offset;
+  asm("" : "+r"(sum));
+  return sum;
+}
+
+/// From a site to its neighbours in one direction, in reals.
+struct Offsets {
+  std::ptrdiff_t ahead;
+  std::ptrdiff_t behind;
+  std::ptrdiff_t link_behind;
+};
+
 /// Adds both hops of one direction, times gamma5, to the rows of a site. Direction x comes first and sets
 /// them.
 template <int Mu, class P, class T>
-HWY_INLINE void add_direction(std::array<P, site_rows>& rows, const T* links, const T* in, std::int64_t site,
-                              std::int64_t ahead, std::int64_t behind) {
-  constexpr int site_reals = site_rows * P::lanes;
-  const Colours<P> forward = hop<Mu, 1, P>(links + site_link_reals * site, in + site_reals * ahead);
-  const Colours<P> backward = hop<Mu, -1, P>(links + site_link_reals * behind, in + site_reals * behind);
+HWY_INLINE void add_direction(std::array<P, site_rows>& rows, const T* links, const T* in,
+                              const Offsets& offsets) {
+  const Colours<P> forward = hop<Mu, 1, P>(links, address(in, offsets.ahead));
+  const Colours<P> backward =
+      hop<Mu, -1, P>(address(links, offsets.link_behind), address(in, offsets.behind));
   EPSQCD_UNROLL
   for (int c = 0; c < 3; ++c) {
     const P sum = add(forward[c], backward[c]);
@@ -80,64 +96,73 @@ HWY_INLINE void add_direction(std::array<P, site_rows>& rows, const T* links, co
 
 /// Asks for one site's share of a stream, some sites before it is needed.
 template <int Reals, class T>
-HWY_INLINE void prefetch(const T* stream, std::int64_t site) {
+HWY_INLINE void prefetch(const T* site) {
   constexpr int bytes = Reals * sizeof(T);
-  constexpr int distance = 2048;
-  const char* address = reinterpret_cast<const char*>(stream + Reals * site) + distance;
+  constexpr int distance = 768;
   EPSQCD_UNROLL
-  for (int offset = 0; offset < bytes; offset += 64) __builtin_prefetch(address + offset, 0, 2);
+  for (int offset = 0; offset < bytes; offset += 64) {
+    __builtin_prefetch(reinterpret_cast<const char*>(site) + distance + offset);
+  }
+}
+
+template <class P, class T>
+HWY_INLINE void sweep_line(const Sweep<T>& sweep, const Line& line, P& squares) {
+  constexpr std::ptrdiff_t site_reals = site_rows * P::lanes;
+  const auto offsets_to = [](std::ptrdiff_t ahead, std::ptrdiff_t behind) {
+    return Offsets{site_reals * ahead, site_reals * behind, site_link_reals * behind};
+  };
+  const Offsets y = offsets_to(line.forward[0] - line.first, line.backward[0] - line.first);
+  const Offsets z = offsets_to(line.forward[1] - line.first, line.backward[1] - line.first);
+  const Offsets t = offsets_to(line.forward[2] - line.first, line.backward[2] - line.first);
+  const std::ptrdiff_t span = sweep.line_sites - 1;
+  const std::ptrdiff_t end = site_reals * (line.first + span);
+  const T* links = sweep.links + site_link_reals * std::ptrdiff_t{line.first};
+  Offsets x = offsets_to(1, span);
+  for (std::ptrdiff_t at = site_reals * line.first; at <= end; at += site_reals) {
+    if (at == end) x.ahead = -site_reals * span;
+    const T* const in = address(sweep.in, at);
+    T* const out = address(sweep.out, at);
+    std::array<P, site_rows> rows;
+    prefetch<site_reals>(address(in, t.ahead));
+    add_direction<0>(rows, links, in, x);
+    prefetch<site_link_reals>(links);
+    add_direction<1>(rows, links, in, y);
+    prefetch<site_reals>(out);
+    add_direction<2>(rows, links, in, z);
+    if (sweep.source != nullptr) prefetch<site_reals>(address(sweep.source, at));
+    add_direction<3>(rows, links, in, t);
+    const P diagonal = broadcast<P>(sweep.diagonal);
+    EPSQCD_UNROLL
+    for (int r = 0; r < site_rows; ++r) {
+      const P own = load<P>(in + r * P::lanes);
+      rows[r] = r < 3 ? product_plus(diagonal, own, rows[r]) : product_taken(diagonal, own, rows[r]);
+    }
+    if (sweep.source != nullptr) {
+      const T* const source = address(sweep.source, at);
+      const T* const last = address(sweep.last, at);
+      const P coefficient = load<P>(sweep.coefficient);
+      EPSQCD_UNROLL
+      for (int r = 0; r < site_rows; ++r) {
+        P rest = product_minus(coefficient, load<P>(source + r * P::lanes), load<P>(out + r * P::lanes));
+        rest = product_taken(broadcast<P>(sweep.beta), load<P>(last + r * P::lanes), rest);
+        rows[r] = product_plus(broadcast<P>(sweep.alpha), rows[r], rest);
+      }
+    }
+    EPSQCD_UNROLL
+    for (int r = 0; r < site_rows; ++r) {
+      store(rows[r], out + r * P::lanes);
+      squares = product_plus(rows[r], rows[r], squares);
+    }
+    links = address(links, site_link_reals);
+    x = offsets_to(1, -1);
+  }
 }
 
 template <class P, class T = typename P::Real>
 void sweep_lines(const Sweep<T>& sweep, std::span<const Line> lines, Row<T>& squares) {
-  constexpr int site_reals = site_rows * P::lanes;
-  const T* const links = sweep.links;
-  const T* const in = sweep.in;
-  T* const out = sweep.out;
-  const T* const source = sweep.source;
-  const T* const last = sweep.last;
-  const std::int64_t length = sweep.line_sites;
-  P sum_of_squares = broadcast<P>(0);
-  for (const Line& line : lines) {
-    for (std::int64_t x = 0; x < length; ++x) {
-      const std::int64_t site = line.first + x;
-      std::array<P, site_rows> rows;
-      prefetch<site_reals>(in, line.forward[2] + x);
-      add_direction<0>(rows, links, in, site, x + 1 < length ? site + 1 : line.first,
-                       x > 0 ? site - 1 : site + length - 1);
-      prefetch<site_link_reals>(links, site);
-      add_direction<1>(rows, links, in, site, line.forward[0] + x, line.backward[0] + x);
-      prefetch<site_reals>(out, site);
-      add_direction<2>(rows, links, in, site, line.forward[1] + x, line.backward[1] + x);
-      if (source != nullptr) prefetch<site_reals>(source, site);
-      add_direction<3>(rows, links, in, site, line.forward[2] + x, line.backward[2] + x);
-
-      const std::int64_t at = site_reals * site;
-      const P diagonal = broadcast<P>(sweep.diagonal);
-      EPSQCD_UNROLL
-      for (int r = 0; r < site_rows; ++r) {
-        const P own = load<P>(in + at + r * P::lanes);
-        rows[r] = r < 3 ? product_plus(diagonal, own, rows[r]) : product_taken(diagonal, own, rows[r]);
-      }
-      if (source != nullptr) {
-        prefetch<site_reals>(last, site);
-        const P coefficient = load<P>(sweep.coefficient.data());
-        EPSQCD_UNROLL
-        for (int r = 0; r < site_rows; ++r) {
-          const std::int64_t row = at + r * P::lanes;
-          P rest = product_minus(coefficient, load<P>(source + row), load<P>(out + row));
-          rest = product_taken(broadcast<P>(sweep.beta), load<P>(last + row), rest);
-          rows[r] = product_plus(broadcast<P>(sweep.alpha), rows[r], rest);
-        }
-      }
-      EPSQCD_UNROLL
-      for (int r = 0; r < site_rows; ++r) {
-        store(rows[r], out + at + r * P::lanes);
-        sum_of_squares = product_plus(rows[r], rows[r], sum_of_squares);
-      }
-    }
-  }
-  store(sum_of_squares, squares.data());
+  P sum = broadcast<P>(0);
+  for (const Line& line : lines) sweep_line(sweep, line, sum);
+  store(sum, squares.data());
 }
 
 }  // namespace epsqcd::fast::HWY_NAMESPACE

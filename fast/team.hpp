@@ -16,6 +16,7 @@ namespace epsqcd::fast {
 
 /// While it lives, its thread rounds to nearest and traps nothing. On x86, where they are slow, denormal
 /// results become zero; denormal operands keep their values.
+/// Start no team meanwhile: new threads would inherit the mode, and keep it for the host.
 class FloatingPointMode {
  public:
   FloatingPointMode(const FloatingPointMode&) = delete;

@@ -39,24 +39,36 @@ class Wilson<T>::Recursion {
         results_(panels<T>(context_, result_)),
         measure_(measure),
         squares_{Table<double>(degree_ + 3, measure ? block.size() : 0),
-                 Table<double>(degree_ + 3, measure ? block.size() : 0)} {}
+                 Table<double>(degree_ + 3, measure ? block.size() : 0)} {
+    const FloatingPointMode mode;
+    alpha_ = static_cast<T>(4 / (series.norm * series.norm * (1 - series.eps)));
+    beta_ = static_cast<T>(2 * (1 + series.eps) / (1 - series.eps));
+    coefficient_rows_.reserve(sources_.size() * (degree_ + 1));
+    for (const Panel<T>& panel : sources_) {
+      for (int k = 0; k <= degree_; ++k) {
+        coefficient_rows_.push_back(panel.row([&](int column) { return coefficient(k, column); }));
+      }
+    }
+  }
 
-  /// Threads take whole batches while there is one for each, and then share the lattice of the others.
+  /// Threads take whole panels as far as that balances, and then share the lattice of the others.
   Block run() {
     const int count = static_cast<int>(sources_.size());
+    const int width = context_.kernels<T>().width;
+    const int batch = std::max(1, batch_columns / width);
     const std::int64_t panel_rows = sweep_rows * context_.sites;
-    const int most = std::max(1, batch_columns / context_.kernels<T>().width);
     const int threads = useful_threads(context_.threads, panel_rows * count * (2 * degree_ + 1));
-    // A team meets twice in each step, so each member needs enough work between.
+    // A team meets twice in each step, so each member needs enough work in between.
     const auto team_for = [&](int panels) {
       return std::min(useful_threads(threads, panel_rows * panels), strips_.count());
     };
-    int alone = count / threads * threads;
-    if (team_for(count - alone) <= count - alone) alone = count;
-    if (alone > 0) run_alone(alone, std::min(threads, alone), most);
-    // A batch grows where that keeps more threads busy.
-    const int batch = team_for(most) < threads ? count : most;
-    if (alone < count) run_together(alone, team_for(std::min(batch, count - alone)), batch);
+    const bool large = team_for(batch) == threads;
+    const auto widest = static_cast<int>(std::ranges::count(sources_, width, &Panel<T>::width));
+    int alone = (large ? widest : count) / threads * threads;
+    if (!large && team_for(count - alone) <= count - alone) alone = count;
+    if (alone > 0) run_alone(alone, std::min(threads, alone), batch);
+    const int together = large ? std::min(batch, count - alone) : count - alone;
+    if (together > 0) run_together(alone, team_for(together), together);
     return std::move(result_);
   }
 
@@ -97,9 +109,8 @@ class Wilson<T>::Recursion {
     });
   }
 
-  void run_together(int begin, int threads, int most) {
+  void run_together(int begin, int threads, int batch) {
     const int end = static_cast<int>(sources_.size());
-    const int batch = std::min(most, end - begin);
     auto spaces = workspaces(batch);
     const auto shares = strips_.shares(threads);
     run_team(threads, [&](Member member) {
@@ -137,8 +148,8 @@ class Wilson<T>::Recursion {
     return k % 2 == 0 ? results_[panel].data() : space.odd.data();
   }
 
-  [[nodiscard]] Row<T> coefficients(int k, const Panel<T>& panel) const {
-    return panel.row([&](int column) { return coefficient(k, column); });
+  [[nodiscard]] const Row<T>& coefficient_row(int k, std::int64_t panel) const {
+    return coefficient_rows_[panel * (degree_ + 1) + k];
   }
 
   [[nodiscard]] std::size_t squares_index(int k, Task task) const {
@@ -153,7 +164,7 @@ class Wilson<T>::Recursion {
                   sizeof(T) * source.site_reals() * (sites.end - sites.begin));
     }
     context_.kernels<T>()[source.width].combine({}, iterate(degree_, panel, space),
-                                                coefficients(degree_, source), source.data(), sites);
+                                                coefficient_row(degree_, panel), source.data(), sites);
   }
 
   void run_task(Task task, int k, std::int64_t panel, Workspace& space) const {
@@ -162,12 +173,11 @@ class Wilson<T>::Recursion {
     Sweep<T> sweep = task.second ? wilson_.sweep(space.middle.data(), iterate(k, panel, space))
                                  : wilson_.sweep(last, space.middle.data());
     if (task.second) {
-      const double factor = k == 0 ? 1 : 2;
       sweep.source = source.data();
       sweep.last = last;
-      sweep.alpha = static_cast<T>(2 * factor / (series_.norm * series_.norm * (1 - series_.eps)));
-      sweep.beta = static_cast<T>(factor * (1 + series_.eps) / (1 - series_.eps));
-      sweep.coefficient = coefficients(k, source);
+      sweep.alpha = k == 0 ? alpha_ / 2 : alpha_;
+      sweep.beta = k == 0 ? beta_ / 2 : beta_;
+      sweep.coefficient = coefficient_row(k, panel).data();
     }
     context_.kernels<T>()[source.width].sweep(sweep, strips_.lines(task.strip),
                                               space.squares[squares_index(k, task)]);
@@ -194,6 +204,9 @@ class Wilson<T>::Recursion {
   Block result_;
   std::span<const Panel<T>> sources_;
   std::span<const Panel<T>> results_;
+  T alpha_;  ///< 2 Z = alpha Q^2 - beta
+  T beta_;
+  std::vector<Row<T>> coefficient_rows_;
   bool measure_;
   std::array<Table<double>, 2> squares_;
 };
@@ -204,7 +217,6 @@ Wilson<T>::Wilson(const Context& context, const Strips& strips, const GaugeField
     : context_(context),
       strips_(strips),
       links_(context.pool->acquire(sizeof(T) * site_link_reals * context.sites)),
-      diagonal_(static_cast<T>(3 - parameters.s)),
       norm_limit_(bound_kernel_norm(link_norm, parameters.s)),
       rounding_(rounding_of<T>(context, link_norm, parameters.s)) {
   const bool antiperiodic = parameters.time_boundary == TimeBoundary::antiperiodic;
@@ -221,6 +233,8 @@ Wilson<T>::Wilson(const Context& context, const Strips& strips, const GaugeField
       }
     }
   });
+  const FloatingPointMode mode;
+  diagonal_ = static_cast<T>(3 - parameters.s);
 }
 
 template <class T>
@@ -253,6 +267,7 @@ Block Wilson<T>::series(const KernelSeries<double>& series, const Block& block,
   Recursion recursion(*this, series, block, step_errors != nullptr);
   Block result = recursion.run();
   if (step_errors == nullptr) return result;
+  const std::vector<double> source_squares = dots(context_, block, block);
 
   // From computed sums of squares to bounds on norms. The extra depth covers the roundings of norm() itself.
   const FloatingPointMode mode;
@@ -263,7 +278,6 @@ Block Wilson<T>::series(const KernelSeries<double>& series, const Block& block,
   const auto norm = [&](double squares) { return std::sqrt((squares + floor) * growth); };
 
   const StepErrorBound bound(rounding_, norm_limit_, series.norm, series.eps);
-  const std::vector<double> source_squares = dots(context_, block, block);
   const int degree = series.coefficients.rows() - 1;
   *step_errors = Table<double>(degree + 1, block.size());
   for (int j = 0; j < block.size(); ++j) {
@@ -274,7 +288,8 @@ Block Wilson<T>::series(const KernelSeries<double>& series, const Block& block,
       const double size = k < degree ? norm(recursion.squares(true, k, j))
                                      : (Interval(coefficient) * norms.source + error).upper();
       // A step that overflows has no finite error.
-      const bool finite = size <= std::numeric_limits<T>::max();
+      const bool finite =
+          size <= std::numeric_limits<T>::max() && coefficient <= std::numeric_limits<T>::max();
       (*step_errors)(k, j) = finite ? error : std::numeric_limits<double>::infinity();
       norms = {norms.source, size, norm(recursion.squares(false, k, j)), norms.last};
     }

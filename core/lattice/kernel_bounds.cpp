@@ -25,7 +25,7 @@ double bound_link_norm(const GaugeField& field) {
       largest = std::max(largest, sum);
     }
   }
-  // An entry of the product is off by at most 6 units of |U|^2, and a row's sum by 5 more of its own.
+  // An entry of the product is off by at most 8 units of |U|^2, and a row's sum by 5 more of its own.
   constexpr double epsilon = std::numeric_limits<double>::epsilon();
   constexpr double underflow = 1e-150;
   return sqrt((Interval(largest) + underflow) * (1 + rounding_growth(32, epsilon))).upper();

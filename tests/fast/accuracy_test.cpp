@@ -105,7 +105,7 @@ TEST_P(FastAccuracy, Series) {
       expect_within(backend, result, expected, [&](int j) { return series_error(errors, j, eps); });
       EXPECT_EQ(backend.export_fields(result), backend.export_fields(backend.series(series, x, nullptr)));
       // Both backends bound a step by the norms of the same iterates. The fast one may overstate those by
-      // 800 units of a float.
+      // 500 units of a float.
       for (int j = 0; j < x.size(); ++j) {
         for (int k = 0; k <= degree; ++k) {
           EXPECT_NEAR(errors(k, j) / rounding.unit / (exact_errors(k, j) / exact_unit), 1, 1e-4);
@@ -185,8 +185,20 @@ INSTANTIATE_TEST_SUITE_P(
     testing::Values(Lattice{"Smallest", {2, 2, 2, 2}, {}, 1, {1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 16, 17, 32}},
                     Lattice{
                         "OddAndNotUnitary", {3, 2, 5, 3}, {-0.7, TimeBoundary::antiperiodic}, 3, {1, 6, 7}},
-                    Lattice{"LargePlanes", {11, 13, 2, 2}, {0.9, TimeBoundary::antiperiodic}, 1, {1, 3}}),
+                    Lattice{"LargePlanes", {17, 17, 2, 2}, {0.9, TimeBoundary::antiperiodic}, 1, {2}}),
     [](const auto& info) { return info.param.name; });
+
+TEST(FastSeries, WavefrontsGiveTheBitsOfWholeSweeps) {
+  // With norm 2, Z = Q^2 / 2 - 1 has one rounding after Q^2. The lattice has several strips and tiles.
+  const auto backend = fast_backend(rough_field({17, 16, 9, 5}), {}, {1});
+  KernelSeries<double> series{2, 0, {2, 1}};
+  series.coefficients(1, 0) = 1;
+  const Block x = random_block(*backend, 1, Precision::low, 1);
+  Block expected = backend->kernel(backend->kernel(x));
+  backend->combine(std::array{0.5}, expected, std::array{-1.0}, x);
+  EXPECT_TRUE(backend->export_fields(backend->series(series, x, nullptr)) ==
+              backend->export_fields(expected));
+}
 
 TEST(FastRange, SumsInDoubleAreAccurateAtAnyVolume) {
   for (const Dims& dims : {Dims{2, 2, 2, 2}, Dims{64, 32, 2, 2}, Dims{2, 2, 32, 64}}) {
@@ -244,6 +256,11 @@ TEST(FastRange, OverflowReachesTheStepErrors) {
     EXPECT_TRUE(std::isfinite(errors(79, 0)));
     EXPECT_FALSE(std::isfinite(errors(0, 0)));
   }
+  KernelSeries<double> constant{7, 0, {1, 1}};
+  constant.coefficients(0, 0) = 1e39;
+  Table<double> errors;
+  std::ignore = backend->series(constant, scaled_field(*backend, -30), &errors);
+  EXPECT_FALSE(std::isfinite(errors(0, 0)));
 }
 
 }  // namespace

@@ -36,7 +36,8 @@ std::string all_results(const Backend<double>& backend, int size, Precision prec
 class FastThreads : public testing::TestWithParam<std::string> {};
 
 TEST_P(FastThreads, GiveTheSameBits) {
-  for (const auto& [dims, size] : {std::pair{Dims{9, 9, 5, 7}, 1}, {{9, 9, 5, 7}, 10}, {{3, 4, 3, 2}, 19}}) {
+  for (const auto& [dims, size] :
+       {std::pair{Dims{17, 16, 8, 2}, 1}, {{7, 7, 5, 7}, 10}, {{3, 4, 3, 2}, 19}}) {
     const GaugeField field = rough_field(dims);
     for (const Precision precision : precisions) {
       const std::string expected = all_results(*fast_backend(field, {}, {1, GetParam()}), size, precision);
