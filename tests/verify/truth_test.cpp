@@ -13,6 +13,9 @@ namespace epsqcd::verify {
 namespace {
 
 constexpr Dims smallest{2, 2, 2, 2};
+// MPFR is faster on up to two words. The stated errors then lie below `mpfr_error`.
+constexpr int mpfr_digits = 37;
+constexpr double mpfr_error = 1e-26;
 
 QuarkField<Multiprecision> random_source(const Dims& dims) {
   std::mt19937_64 random(1);
@@ -54,31 +57,32 @@ void expect_agreement(const GroundTruth& a, const GroundTruth& b, const Dims& di
 TEST(DenseTruth, ThreeMethodsAgreeOnARoughField) {
   const GaugeField field = roughened(GaugeField(smallest), 0.6, 5);
   const KernelParameters parameters{0.3, TimeBoundary::antiperiodic};
-  const auto exact = dense_truth(field, parameters, DenseMethod::multiprecision);
+  const auto exact = dense_truth(field, parameters, DenseMethod::multiprecision, mpfr_digits);
   expect_agreement(*exact, *dense_truth(field, parameters, DenseMethod::refined), smallest, 1e-24);
   expect_agreement(*exact, *dense_truth(field, parameters, DenseMethod::unrefined), smallest, 1e-10);
 
   const SparseKernel kernel(field, parameters, 80);
   const TrueModes modes = exact->modes(Hermitian::kernel, {0, 100, 191});
-  EXPECT_LT(modes.value_error, 1e-53);
+  EXPECT_LT(modes.value_error, mpfr_error);
   for (int k = 0; k < 3; ++k)
     EXPECT_LE(kernel.residual(modes.vectors[k], modes.values[k]).value, modes.value_error);
   const auto source = random_source(smallest);
   const TrueField once = exact->sign(source);
   EXPECT_LE(distance(exact->sign(once.value).value, source), 2 * once.error);
-  EXPECT_LT(exact->solve(source, 0).error, 1e-53);
-  EXPECT_LT(exact->low_modes(Hermitian::plus, 1).projector_error, 1e-53);
+  EXPECT_LT(exact->solve(source, 0).error, mpfr_error);
+  EXPECT_LT(exact->low_modes(Hermitian::plus, 1).projector_error, mpfr_error);
 }
 
 TEST(FreeTruth, AgreesWithMpfrDespiteDegeneraciesAndZeroModes) {
-  const auto dense = dense_truth(GaugeField(smallest), {}, DenseMethod::multiprecision);
+  const auto dense = dense_truth(GaugeField(smallest), {}, DenseMethod::multiprecision, mpfr_digits);
   const auto free = free_truth(smallest, {});
-  expect_agreement(*dense, *free, smallest, 1e-53);
+  expect_agreement(*dense, *free, smallest, mpfr_error);
   const auto source = random_source(smallest);
   const TrueModes zero = dense->zero_modes(Hermitian::plus);
   EXPECT_EQ(zero.values.size(), 6);
-  expect_same(dense->project(zero, source), free->project(free->zero_modes(Hermitian::plus), source), 1e-53);
-  expect_same(dense->solve(source, 1e-6), free->solve(source, 1e-6), 1e-53 / (1e-6 * 1e-6));
+  expect_same(dense->project(zero, source), free->project(free->zero_modes(Hermitian::plus), source),
+              mpfr_error);
+  expect_same(dense->solve(source, 1e-6), free->solve(source, 1e-6), mpfr_error / (1e-6 * 1e-6));
   EXPECT_THROW((void)dense->solve(source, 0), Undecided);
   EXPECT_THROW((void)free->solve(source, 0), Undecided);
   EXPECT_THROW((void)free->modes(Hermitian::kernel, {0}), Undecided);
@@ -105,8 +109,8 @@ TEST(DenseTruth, NeedsMpfrForAnEigenvalueNearZero) {
   const auto refined = dense_truth(GaugeField(smallest), parameters, DenseMethod::refined);
   EXPECT_THROW((void)refined->index(), Undecided);
   EXPECT_THROW((void)refined->sign(source), Undecided);
-  expect_same(dense_truth(GaugeField(smallest), parameters, DenseMethod::multiprecision, 50)->sign(source),
-              free_truth(smallest, parameters)->sign(source), 1e-25);
+  expect_same(dense_truth(GaugeField(smallest), parameters, DenseMethod::multiprecision)->sign(source),
+              free_truth(smallest, parameters)->sign(source), 1e-53 / 0x1p-50);
 }
 
 TEST(SparseKernel, SeriesAndResidualsMatchAPlaneWave) {
