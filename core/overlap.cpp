@@ -104,7 +104,11 @@ class Overlap<Real>::State {
       auto value = computation();
       return {std::move(value), context().settings().assurance, context().failure_probability()};
     } catch (const Undecided& why) {
+      workspace.forget_searches();
       return Certified<decltype(computation())>(why);
+    } catch (...) {
+      workspace.forget_searches();
+      throw;
     }
   }
 
@@ -279,8 +283,9 @@ Certified<BoundedField<Real>> Overlap<Real>::apply_dirac(const QuarkField<Real>&
 template <class Real>
 Certified<SavedModes<Real>> Overlap<Real>::kernel_modes() {
   return state_->run([&] {
-    static_cast<void>(state_->workspace.sign(0.1 * SolverOptions{}.tolerance));
-    return SavedModes<Real>{state_->backend->export_fields(state_->workspace.kernel_search().vectors())};
+    const Block& modes = state_->workspace.sign(0.1 * SolverOptions{}.tolerance).modes().basis.vectors;
+    const Block& search = state_->workspace.kernel_search().vectors();
+    return SavedModes<Real>{state_->backend->export_fields(search.size() > 0 ? search : modes)};
   });
 }
 

@@ -8,7 +8,7 @@ namespace epsqcd {
 namespace {
 
 /// About how often an index or a propagator applies the sign function to one field.
-constexpr double usual_sign_applications = 1500;
+constexpr double usual_sign_applications = 1000;
 
 }  // namespace
 

@@ -27,6 +27,12 @@ class Workspace {
     search_.reset();
   }
 
+  /// Drops the searches, which an exception may have left half-way through a step. The sign function stays.
+  void forget_searches() {
+    search_.reset();
+    modes_ = DiracModes<Real>(context_);
+  }
+
   /// A sign function whose modes allow errors of `accuracy`, or are as good as rounding permits.
   /// A later call that asks for more replaces the object.
   [[nodiscard]] const SignFunction<Real>& sign(double accuracy);

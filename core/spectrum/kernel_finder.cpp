@@ -89,7 +89,8 @@ void KernelFinder<Real>::filter(int cut, double gain) {
   const auto z = [&](double square) { return (2 * square / top - 1 - eps) / (1 - eps); };
   const auto rate = [&](double square) { return std::acosh(std::max(-z(square), 1 + 1e-14)); };
   // The block has to stay independent in single precision, also if a mode near zero is still missing.
-  const double safe = std::min(12 / rate(std::max(squares_[0] - errors_[0], 0.0)), 20 / rate(0));
+  const double range = errors_[0] < 1e-3 * squares_.back() ? 16 : 12;
+  const double safe = std::min(range / rate(std::max(squares_[0] - errors_[0], 0.0)), 20 / rate(0));
   const double enough = std::log(2 * gain) / rate(squares_[std::max(cut - 1, 0)]);
   const int degree = static_cast<int>(std::clamp(std::min(safe, enough) + 1, 4.0, 1.0 * most_filter_degree));
 
@@ -128,7 +129,8 @@ int KernelFinder<Real>::choose_cut(const KernelRequest& request) const {
 
 template <class Real>
 bool KernelFinder<Real>::too_narrow(int cut, const KernelRequest& request) const {
-  if (steps_since_growth_ < 3) return false;
+  // Ritz values that are far from converged crowd together whatever the spectrum is.
+  if (steps_since_growth_ < 3 || errors_[std::max(cut - 1, 0)] > 0.03 * squares_[cut]) return false;
   const double last = cut == 0 ? 0 : squares_[cut - 1];
   if (squares_[cut] < 1.004 * last || squares_.back() < 1.15 * last) return true;
   const bool high_degree = squares_[cut] < std::pow(0.02 * norm_, 2);
@@ -161,7 +163,7 @@ KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
       require_premise(cut > 0 || request.most > 0 || squares_[0] > 1e-8 * norm_ * norm_,
                       "Q has an eigenvalue below {:.1e}, which takes exact treatment of its low modes",
                       std::sqrt(squares_[0]));
-      filter(cut, gap_known ? 3 * worst / target : 1e6);
+      filter(cut, gap_known ? std::min(3 * worst / target, 1e5) : 1e5);
     }
     before = worst;
   }

@@ -1,0 +1,10 @@
+foreach(part numerics lattice io gauge)
+  add_subdirectory(${part})
+endforeach()
+
+find_package(nlohmann_json REQUIRED)
+epsqcd_test(overlap
+  SOURCES overlap_test.cpp operators/identities_test.cpp solvers/propagator_test.cpp
+          spectrum/certifier_test.cpp spectrum/stored_spectra_test.cpp
+  LIBRARIES epsqcd::fast nlohmann_json::nlohmann_json)
+epsqcd_test(both_backends SOURCES both_backends_test.cpp LIBRARIES epsqcd::fast epsqcd::reference)

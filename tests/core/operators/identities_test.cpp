@@ -1,0 +1,86 @@
+#include <gtest/gtest.h>
+
+#include "core/workspace.hpp"
+#include "tests/support/overlaps.hpp"
+
+namespace epsqcd::testing {
+namespace {
+
+class Identities : public ::testing::TestWithParam<int> {
+ protected:
+  Dims dims{2, 3, 2, 2 + GetParam() % 2};
+  std::shared_ptr<Backend<double>> backend = one_thread(
+      rough_field(dims, GetParam(), 0.2 * GetParam()),
+      {0.8 - 0.2 * GetParam(), GetParam() % 3 == 0 ? TimeBoundary::antiperiodic : TimeBoundary::periodic});
+  Workspace<double> workspace{*backend, {}};
+  const Algebra<double>& algebra = workspace.context().algebra();
+  Enclosure x{backend->random(3, {9, Purpose::checking, 0})};
+
+  /// Both enclosures hold the same exact fields, and neither is vacuous.
+  void expect_same(Enclosure a, const Enclosure& b, double accuracy) const {
+    const Enclosure difference = algebra.sum({1}, std::move(a), {-1}, b);
+    const auto distances = algebra.norms(difference.centre);
+    for (int j = 0; j < 3; ++j) {
+      EXPECT_LE(distances[j].lower(), difference.radii[j]);
+      EXPECT_LE(difference.radii[j], 100 * accuracy * algebra.norms(x.centre)[j].upper());
+    }
+  }
+  [[nodiscard]] Enclosure gamma5(Enclosure y) const { return {algebra.gamma5(std::move(y.centre)), y.radii}; }
+};
+
+TEST_P(Identities, SignSquaresToOneAtAnyAccuracy) {
+  for (const double accuracy : {1e-1, 1e-5, 1e-10}) {
+    const auto& sign = workspace.sign(accuracy);
+    expect_same(sign.apply(sign.apply(x, accuracy), accuracy), x, accuracy);
+  }
+}
+
+TEST_P(Identities, GinspargWilsonRelation) {
+  const Dirac<double> dirac(workspace.sign(1e-10), 0);
+  const auto apply = [&dirac](const Enclosure& y) { return dirac.apply(y, 1e-10); };
+  const Enclosure left = algebra.sum({1}, gamma5(apply(x)), {1}, apply(gamma5(algebra.copy(x))));
+  const Bounded<double> spacing{1 / (1 + backend->parameters().s), 1e-15};
+  expect_same(algebra.sum(spacing, apply(gamma5(apply(x))), {0}, x), left, 1e-10);
+}
+
+TEST_P(Identities, ChiralFormsOfTheMassiveOperator) {
+  const Dirac<double> dirac(workspace.sign(1e-10), 0.3);
+  for (const Sector sector : {Sector::plus, Sector::minus}) {
+    const Enclosure y(algebra.restricted(algebra.copy(x.centre), sector));
+    Enclosure image = dirac.apply(y, 1e-10);
+    expect_same(dirac.apply(dirac.normal(sector), y, 1e-10), dirac.apply_adjoint(image, 1e-10), 1e-10);
+    image.centre = algebra.restricted(std::move(image.centre), sector);
+    expect_same(dirac.apply(dirac.diagonal_block(sector), y, 1e-10), image, 1e-10);
+  }
+}
+
+TEST_P(Identities, EachLevelIsWithinItsEstimate) {
+  const auto& sign = workspace.sign(1e-10);
+  const Enclosure exact = sign.apply(x, 1e-11);
+  for (const double accuracy : {1e-2, 1e-4, 1e-7}) {
+    const auto level = sign.level(accuracy);
+    EXPECT_EQ(level.precision, accuracy >= sign.search_limit() ? Precision::low : Precision::full);
+    Enclosure approximate(sign.approx_apply(x.centre, level));
+    for (int j = 0; j < 3; ++j) approximate.radii[j] = level.approx_error * algebra.approx_norms(x.centre)[j];
+    expect_same(std::move(approximate), exact, accuracy);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, Identities, ::testing::Range(1, 7));
+
+TEST(ProjectorError, NeedsModesClearOfZeroAndOfTheRest) {
+  const auto backend = one_thread(rough_field({2, 2, 2, 2}, 1));
+  Workspace<double> workspace(*backend, {});
+  auto [modes, gap] = workspace.kernel_search().certify({3, 3, 0, 1e-10});
+  const ProjectorError error = bound_projector_error(modes, gap);
+  EXPECT_LT(error.kappa_plus + error.kappa_minus, 1e-7);
+  EXPECT_GE(lemma_5_2(error.kappa_plus, 3), error.kappa_plus);
+  EXPECT_EQ(lemma_5_2(0.2, 3), HUGE_VAL);
+  EXPECT_THROW(static_cast<void>(bound_projector_error(modes, {4, gap.edge, gap.norm})), Undecided);
+  EXPECT_THROW(static_cast<void>(bound_projector_error(modes, {3, modes.reach(), gap.norm})), Undecided);
+  modes.values[0] = 0.5 * modes.radius;
+  EXPECT_THROW(static_cast<void>(bound_projector_error(modes, gap)), Undecided);
+}
+
+}  // namespace
+}  // namespace epsqcd::testing

@@ -1,0 +1,127 @@
+// Each certifier accepts a true claim, and refuses when the premise is broken.
+#include "core/spectrum/certifier.hpp"
+
+#include "core/spectrum/kernel_norm.hpp"
+#include "core/spectrum/zero_modes.hpp"
+#include "core/workspace.hpp"
+#include "tests/support/cases.hpp"
+#include "tests/support/overlaps.hpp"
+
+namespace epsqcd::testing {
+namespace {
+
+class Certifiers : public ::testing::TestWithParam<Assurance> {
+ protected:
+  StoredCase stored{"tiny"};
+  std::shared_ptr<Backend<double>> backend = one_thread(stored.field);
+  Workspace<double> workspace{*backend, {.assurance = GetParam()}};
+  Context<double>& context = workspace.context();
+  const Algebra<double>& algebra = context.algebra();
+
+  [[nodiscard]] double kernel_modulus(int k) const {
+    return std::abs(stored.expected["kernel_eigenvalues"][k].get<double>());
+  }
+  [[nodiscard]] double chiral_eigenvalue(int k) const {
+    return std::pow(stored.expected["dirac_eigenvalues"][k].get<double>(), 2) / 2.8;
+  }
+};
+
+TEST_P(Certifiers, KernelNorm) {
+  const double norm = stored.expected["kernel_norm"];
+  EXPECT_TRUE(certify_kernel_norm(context, norm, 1.002 * norm));
+  EXPECT_FALSE(certify_kernel_norm(context, 0.99 * norm, (1 - 1e-9) * norm));
+}
+
+TEST_P(Certifiers, KernelGapNoticesAMissedMode) {
+  const auto [modes, gap] = workspace.kernel_search().certify({4, 4, 0, 1e-10});
+  const double edge = 0.5 * (kernel_modulus(3) + kernel_modulus(4));
+  EXPECT_TRUE(certify_kernel_gap(context, modes.basis, edge, kernel_modulus(4), gap.norm));
+  EXPECT_FALSE(certify_kernel_gap(context, modes.basis, (1 + 1e-9) * kernel_modulus(4),
+                                  1.1 * kernel_modulus(4), gap.norm));
+  for (const auto& kept : {std::vector{1, 2, 3}, std::vector{0, 1, 2}}) {
+    const Basis fewer = algebra.basis(algebra.select(modes.basis.vectors, kept));
+    EXPECT_FALSE(certify_kernel_gap(context, fewer, edge, kernel_modulus(4), gap.norm));
+  }
+}
+
+TEST_P(Certifiers, SectorCountNoticesTooFewAndTooManyModes) {
+  const Dirac<double> dirac(workspace.sign(1e-9), 0);
+  SectorFinder<double> finder(context, Sector::plus);
+  finder.grow(dirac, 8);
+  finder.converge(dirac, 4, 1e-4);
+  const double threshold = 0.5 * (chiral_eigenvalue(1) + chiral_eigenvalue(2));
+  const auto certify = [&](const std::vector<int>& columns) {
+    return certify_sector_count(context, dirac, Sector::plus, algebra.select(finder.vectors(), columns),
+                                chiral_eigenvalue(1), threshold, chiral_eigenvalue(2));
+  };
+  EXPECT_TRUE(certify({0, 1}));
+  EXPECT_FALSE(certify({0}));
+  EXPECT_FALSE(certify({1}));
+  EXPECT_FALSE(certify({0, 1, 2}));
+}
+
+TEST_P(Certifiers, ANumberThatIsNotFiniteEstablishesNothing) {
+  for (const double radius : {0.0, std::nan(""), HUGE_VAL}) {
+    const HermitianOperator identity{Sector::minus, [radius](Enclosure x, double) {
+                                       x.radii[0] += radius;
+                                       return x;
+                                     }};
+    EXPECT_EQ(establish(context, identity, {"test", 0, 1, 1.5}), radius == 0);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Assurances, Certifiers, ::testing::Values(Assurance::probable, Assurance::proved));
+
+// B = 1.2 u u^+ breaks the claim "below 1.2" only just, so the certifier errs whenever the overlaps are small
+// enough.
+TEST(RandomStart, ErrsNoMoreOftenThanItSays) {
+  const auto backend = one_thread(GaugeField({2, 2, 2, 2}));
+  const Algebra<double> algebra(*backend);
+  const Basis mode = algebra.basis(algebra.approx_orthonormal(backend->random(1, {5, Purpose::checking, 0})));
+  const HermitianOperator op{Sector::whole, [&](const Enclosure& x, double) {
+                               return algebra.add_projection(
+                                   Enclosure(backend->zeros(x.centre.size(), Precision::full)), mode, {1.2},
+                                   x);
+                             }};
+  int wrong = 0;
+  double expected = 0;
+  for (std::uint64_t seed = 0; seed < 2000; ++seed) {
+    Context<double> context(*backend, {.failure_probability = 0.1, .seed = seed});
+    wrong += certify_by_random_start(context, op, {"test", 0, 1, 1.2}) ? 1 : 0;
+    expected += context.failure_probability();
+  }
+  EXPECT_GT(wrong, 0);  // or the test would show nothing
+  EXPECT_LE(wrong, expected);
+}
+
+TEST(RandomStart, FailureProbabilitiesAddUpToTheBudgetAndStreamsDiffer) {
+  const auto backend = one_thread(GaugeField({2, 2, 2, 2}));
+  Context<double> context(*backend, {});
+  for (std::uint32_t n = 1; n <= 10000; ++n) {
+    const RandomStream stream = context.draw().stream;
+    ASSERT_EQ(stream.number, n);
+    ASSERT_EQ(stream.purpose, Purpose::certifying);
+  }
+  EXPECT_LE(context.failure_probability(), 1e-12);
+  EXPECT_GT(context.failure_probability(), 0.99e-12);
+}
+
+TEST(NullSpace, NeedsAGapAndAllZeroModes) {
+  const StoredCase stored("crossing_above");
+  const auto backend = one_thread(stored.field, stored.parameters);
+  Workspace<double> workspace(*backend, {});
+  const Dirac<double> dirac(workspace.sign(1e-9), 0);
+  const DiracGap gap = workspace.dirac_modes().gap(dirac);
+  EXPECT_LE(gap.modulus, stored.expected["dirac_eigenvalues"][0]);
+  const auto enclose = [&](const DiracGap& assumed, const std::vector<int>& columns) {
+    const Block& found = workspace.dirac_modes().finder(Sector::plus).vectors();
+    return enclose_null_space(dirac, assumed, dirac.algebra().select(found, columns), 1e-6);
+  };
+  EXPECT_LT(enclose(gap, {0}).errors[0], 0.5);
+  EXPECT_THROW(enclose({gap.index, 0}, {0}), Undecided);
+  EXPECT_THROW(enclose(gap, {}), Undecided);
+  EXPECT_THROW(enclose(gap, {1}), Undecided);
+}
+
+}  // namespace
+}  // namespace epsqcd::testing
