@@ -90,6 +90,7 @@ class Wilson<T>::Recursion {
 
   [[nodiscard]] std::vector<Workspace> workspaces(int count) const {
     std::vector<Workspace> list;
+    list.reserve(count);
     const int width = sources_.front().width;
     for (int i = 0; i < count; ++i) {
       list.push_back({{context_, 0, width}, {context_, 0, width}, std::vector<Row<T>>(4 * strips_.count())});

@@ -117,8 +117,8 @@ Numbers Wilson::series(double norm, double eps, const Numbers& coefficients, con
                        double* step_errors) const {
   // 2 Z = alpha Q^2 - beta, with alpha = 4 / (norm^2 (1 - eps)) and beta = 2 (1 + eps) / (1 - eps).
   const Numbers constants(2, bits_);
-  const auto [alpha, minus_beta] = constants[0];
-  const mpfr_ptr width = constants[1].re;
+  auto [alpha, minus_beta] = constants[0];
+  mpfr_ptr width = constants[1].re;
   mpfr_set_d(width, eps, nearest);
   mpfr_add_ui(minus_beta, width, 1, nearest);
   mpfr_ui_sub(width, 1, width, nearest);
