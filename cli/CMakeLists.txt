@@ -4,19 +4,22 @@ find_package(tomlplusplus REQUIRED)
 
 # What the commands share. Nothing here takes time to run, so it is compiled for the speed of the build.
 add_library(epsqcd_cli STATIC
-  command_line.cpp config_file.cpp engine.cpp field_options.cpp json.cpp numbers.cpp options.cpp
-  overlap_command.cpp overlap_options.cpp table.cpp terminal.cpp)
+  analysis_report.cpp command_line.cpp config_file.cpp engine.cpp field_options.cpp json.cpp measurement.cpp
+  numbers.cpp options.cpp output_files.cpp overlap_command.cpp overlap_options.cpp table.cpp terminal.cpp)
 target_link_libraries(epsqcd_cli
-  PUBLIC epsqcd::ensemble epsqcd_fast epsqcd::reference
+  PUBLIC epsqcd::ensemble epsqcd::fast epsqcd::reference
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 
 # One file for each command; commands.hpp lists them.
 add_executable(epsqcd main.cpp
-  info.cpp minmax.cpp modes.cpp index.cpp spectrum.cpp propagator.cpp)
+  info.cpp minmax.cpp modes.cpp index.cpp spectrum.cpp propagator.cpp
+  solve.cpp convert.cpp generate.cpp measure.cpp analyse.cpp)
 target_link_libraries(epsqcd PRIVATE epsqcd_cli)
 
 foreach(target epsqcd_cli epsqcd)
   epsqcd_configure(${target})
-  target_compile_options(${target} PRIVATE -O0)
+  target_compile_options(${target} PRIVATE -O1)
 endforeach()
-target_include_directories(epsqcd_cli PUBLIC ${PROJECT_SOURCE_DIR}/fast/include)
+# Only files that share no numerical template with the library may go below -O1: the linker keeps the first
+# copy of each template that it meets, for the whole program.
+set_source_files_properties(command_line.cpp config_file.cpp json.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -13,10 +13,16 @@ CommandEntry modes_command();
 CommandEntry index_command();
 CommandEntry spectrum_command();
 CommandEntry propagator_command();
+CommandEntry solve_command();
+CommandEntry convert_command();
+CommandEntry generate_command();
+CommandEntry measure_command();
+CommandEntry analyse_command();
 
 /// In the order of the help.
 inline constexpr std::array all_commands{
-    info_command, minmax_command, modes_command, index_command, spectrum_command, propagator_command,
+    info_command,  minmax_command,  modes_command,    index_command,   spectrum_command, propagator_command,
+    solve_command, convert_command, generate_command, measure_command, analyse_command,
 };
 
 }  // namespace epsqcd::cli

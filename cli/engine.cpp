@@ -146,6 +146,21 @@ class EngineOn final : public Engine {
     return {report, double_fields(std::move(found.columns))};
   }
 
+  SavedModes<double> kernel_modes() override {
+    SavedModes<Real> found = overlap_.kernel_modes().value();
+    std::vector<BoundedField<Real>> fields;
+    fields.reserve(found.vectors.size());
+    for (QuarkField<Real>& vector : found.vectors) fields.push_back({std::move(vector), 0});
+    SavedModes<double> result;
+    for (BoundedField<double>& one : double_fields(std::move(fields)))
+      result.vectors.push_back(std::move(one.field));
+    return result;
+  }
+
+  void start_from(const SavedModes<double>& modes) override {
+    overlap_.start_from({widened_fields<Real>(modes.vectors)});
+  }
+
   Cost cost() const override { return overlap_.cost(); }
 
  private:

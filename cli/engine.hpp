@@ -51,6 +51,9 @@ class Engine {
                                                                       const PropagatorOptions& options) = 0;
   [[nodiscard]] virtual Solution<double> solve(const std::vector<QuarkField<double>>& sources, double mass,
                                                const SolverOptions& options) = 0;
+  /// No result rests on these, so they leave the assurance as it is.
+  [[nodiscard]] virtual SavedModes<double> kernel_modes() = 0;
+  virtual void start_from(const SavedModes<double>& modes) = 0;
   [[nodiscard]] virtual Cost cost() const = 0;
 
   /// The weakest assurance of the results so far.

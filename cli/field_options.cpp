@@ -92,9 +92,14 @@ void validate_threads(const Options& options, int threads) {
 }
 
 void FieldOptions::declare(Options& options) {
-  options.group("The field and the kernel");
+  options.group("The kernel");
   options.value("--s", "S", kernel.s, "The shift in Q = gamma5 (Dw - 1 - s), |s| < 1 [0.4]");
   options.choice("--time-boundary", kernel.time_boundary, boundary_words, "For the quarks");
+  declare_links(options);
+}
+
+void FieldOptions::declare_links(Options& options) {
+  options.group("The field");
   options.value("--dims", "XxYxZxT", read.dims, "The extents, for files that do not hold them");
   options.flag("--ignore-checksum", read.ignore_checksum, "Go on if a checksum or stored plaquette is wrong");
   options.choice("--stored-sign", stored_sign, stored_sign_words,
@@ -149,10 +154,14 @@ LoadedField FieldOptions::load(const std::string& name) const {
 }
 
 ensemble::Attributes FieldOptions::parameters() const {
-  ensemble::Attributes result{{"s", kernel.s},
-                              {"time_boundary", word_for(boundary_words, kernel.time_boundary)},
-                              {"reunitarise", reunitarise},
-                              {"smearing", word_for(smearing_words, smearing)}};
+  ensemble::Attributes result = link_parameters();
+  result["s"] = kernel.s;
+  result["time_boundary"] = word_for(boundary_words, kernel.time_boundary);
+  return result;
+}
+
+ensemble::Attributes FieldOptions::link_parameters() const {
+  ensemble::Attributes result{{"reunitarise", reunitarise}, {"smearing", word_for(smearing_words, smearing)}};
   if (stored_sign != StoredSign::unstated) result["stored_sign"] = word_for(stored_sign_words, stored_sign);
   if (smearing != Smearing::none) result["smearing_steps"] = std::int64_t{smearing_steps};
   if (smearing == Smearing::stout) result["stout_rho"] = stout_rho;

@@ -54,6 +54,8 @@ struct FieldOptions {
   int threads = 0;
 
   void declare(Options& options);
+  /// Declares those that act on the links alone.
+  void declare_links(Options& options);
 
   /// Throws InputError for options that no field could make right.
   void validate(const Options& options);
@@ -63,7 +65,8 @@ struct FieldOptions {
   /// is meant.
   [[nodiscard]] LoadedField load(const std::string& name) const;
 
-  /// The options that change the operator, under their names.
+  /// The options that change the links, and those that change the operator, under their names.
+  [[nodiscard]] ensemble::Attributes link_parameters() const;
   [[nodiscard]] ensemble::Attributes parameters() const;
 };
 

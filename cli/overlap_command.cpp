@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "cli/output_files.hpp"
+
 namespace epsqcd::cli {
 namespace {
 
@@ -38,12 +40,15 @@ void OverlapCommand::declare(Options& options) {
   declare_field_argument(options, field_name_);
   declare_own(options);
   overlap_.declare(options);
+  options.value("--save-modes", "FILE", modes_out_, "Save the low modes of Q");
+  options.value("--load-modes", "FILE", modes_in_, "Start from saved modes, and certify them again");
 }
 
 void OverlapCommand::run(const Options& options, Terminal& terminal, Report& report) {
   const Stopwatch stopwatch;
   overlap_.validate(options);
   validate_own();
+  if (!modes_out_.empty()) require_output(modes_out_, field_name_);
   const LoadedField field = overlap_.field.load(field_name_);
   field.warn(terminal);
   report.json.set("field", field.json())
@@ -52,7 +57,13 @@ void OverlapCommand::run(const Options& options, Terminal& terminal, Report& rep
   report.text = table_text(heading_rows(overlap_, field)) + "\n";
 
   const std::unique_ptr<Engine> engine = overlap_.engine(field, terminal);
+  if (!modes_in_.empty()) {
+    load_modes(modes_in_, field, overlap_, *engine);
+    report.json.set("loaded_modes", modes_in_);
+  }
   compute(field, *engine, report);
+  if (!modes_out_.empty())
+    report.passed = save_modes(modes_out_, field, overlap_, *engine, terminal) && report.passed;
 
   report.json.set("assurance", to_string(engine->assurance()))
       .set("failure_probability", engine->failure_probability())
@@ -61,6 +72,19 @@ void OverlapCommand::run(const Options& options, Terminal& terminal, Report& rep
   report.text +=
       table_text({{"assurance", assurance_text(engine->assurance(), engine->failure_probability())},
                   {"cost", cost_text(engine->cost(), stopwatch.seconds())}});
+}
+
+void OverlapCommand::write_propagators(const std::string& path, const LoadedField& field,
+                                       const Engine& engine, std::vector<Propagator<double>> propagators,
+                                       Report& report) const {
+  ensemble::FieldResult result;
+  result.parameters = own_parameters() | overlap_.parameters();
+  result.method = own_method() | overlap_.method();
+  result.propagators = std::move(propagators);
+  describe_run(result, field, overlap_, engine);
+  ensemble::write_result(path, result);
+  report.json.set("out", path);
+  report.text += table_text({{"wrote", path}});
 }
 
 std::string assurance_text(Assurance assurance, double failure_probability) {

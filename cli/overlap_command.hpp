@@ -23,10 +23,16 @@ class OverlapCommand : public Command {
   /// Adds the result to the report.
   virtual void compute(const LoadedField& field, Engine& engine, Report& report) = 0;
 
+  /// Writes a result file with these propagators and this command's parameters, and says so in the report.
+  void write_propagators(const std::string& path, const LoadedField& field, const Engine& engine,
+                         std::vector<Propagator<double>> propagators, Report& report) const;
+
+  std::string field_name_;
   OverlapOptions overlap_;
 
  private:
-  std::string field_name_;
+  std::string modes_in_;
+  std::string modes_out_;
 };
 
 /// What an assurance means for the bounds beside it, such as "probable (failure probability <= 1.0e-12)".

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/table.hpp"
 #include "core/require.hpp"
 
 namespace epsqcd::cli {
@@ -83,6 +84,10 @@ ensemble::Attributes EigenvalueOptions::parameters() const {
   return {{"count", std::int64_t{count}}, {"accuracy", accuracy}};
 }
 
+Option& SolveOptions::declare_masses(Options& options) {
+  return options.value("--mass", "M[,M...]", masses, "Quark masses, from 0 to 2 + 2 s");
+}
+
 void SolveOptions::declare_sources(Options& options) {
   options.choice("--source", propagator.source.kind, source_words, "The profile of the twelve sources");
   options.value("--position", "X,Y,Z,T", propagator.source.position,
@@ -113,6 +118,12 @@ void SolveOptions::validate(const KernelParameters& kernel) const {
   require_fraction("--tolerance", propagator.tolerance);
   require_input(propagator.max_iterations > 0, "--max-iterations must be at least 1");
   require_input(std::ranges::min(propagator.source.position) >= 0, "--position must not be negative");
+}
+
+void SolveOptions::validate_for(const LoadedField& field) const {
+  const Dims& dims = field.file.field.dims();
+  require_input(std::ranges::equal(propagator.source.position, dims, std::less()),
+                "--position lies outside the {} lattice", dims_text(dims));
 }
 
 ensemble::Attributes SolveOptions::solver_parameters() const {

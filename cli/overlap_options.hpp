@@ -40,10 +40,13 @@ struct SolveOptions {
   std::vector<double> masses;
   PropagatorOptions propagator;
 
+  Option& declare_masses(Options& options);
   /// Declares those of SolverOptions alone.
   void declare_solver(Options& options);
   void declare_sources(Options& options);
   void validate(const KernelParameters& kernel) const;
+  /// Throws InputError if the source lies outside the lattice.
+  void validate_for(const LoadedField& field) const;
 
   [[nodiscard]] ensemble::Attributes solver_parameters() const;
   [[nodiscard]] ensemble::Attributes source_parameters() const;

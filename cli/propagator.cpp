@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
+#include "cli/output_files.hpp"
 #include "cli/overlap_command.hpp"
 
 namespace epsqcd::cli {
@@ -38,18 +39,24 @@ std::string three_point_table(const PropagatorWithDigits& found) {
 
 class PropagatorCommand final : public OverlapCommand {
   void declare_own(Options& options) override {
-    options.value("--mass", "M[,M...]", solve_.masses, "Quark masses, from 0 to 2 + 2 s").required = true;
+    solve_.declare_masses(options).required = true;
     solve_.declare_sources(options);
     options.flag("--weak", list_weak_, "Also list the three-point functions (the JSON always has them)");
+    options.value("--out", "FILE", out_, "Write the full propagator and the correlators to an HDF5 file");
     solve_.declare_solver(options);
   }
-  void validate_own() override { solve_.validate(overlap_.field.kernel); }
+  void validate_own() override {
+    solve_.validate(overlap_.field.kernel);
+    if (!out_.empty()) require_output(out_, field_name_);
+  }
   ensemble::Attributes own_parameters() const override {
     return solve_.solver_parameters() | solve_.source_parameters();
   }
   ensemble::Attributes own_method() const override { return solve_.method(); }
 
-  void compute(const LoadedField& /*field*/, Engine& engine, Report& report) override {
+  void compute(const LoadedField& field, Engine& engine, Report& report) override {
+    solve_.validate_for(field);
+    solve_.propagator.keep_columns = !out_.empty();
     solve_.propagator.weak = true;
     auto all = engine.propagators(solve_.masses, solve_.propagator);
     report.json.set("propagators", Json::array(all, propagator_json));
@@ -58,10 +65,15 @@ class PropagatorCommand final : public OverlapCommand {
       report.text += solve_text(found.mass, found) + two_point_table(found);
       if (list_weak_) report.text += fmt::format("\n{}", three_point_table(found));
     }
+    if (out_.empty()) return;
+    report.text += "\n";
+    write_propagators(out_, field, engine, {std::move_iterator(all.begin()), std::move_iterator(all.end())},
+                      report);
   }
 
   SolveOptions solve_;
   bool list_weak_ = false;
+  std::string out_;
 };
 
 }  // namespace
@@ -70,7 +82,7 @@ CommandEntry propagator_command() {
   return {"propagator", "The quark propagator and its correlators",
           "  epsqcd propagator field.nersc --mass 0.1,0.01\n"
           "  epsqcd propagator field.nersc --mass 0 --left-handed --json\n"
-          "  epsqcd propagator field.nersc --mass 0.01 --solver plain",
+          "  epsqcd propagator field.nersc --mass 0.01 --source wall --position 0,0,0,2 --out propagator.h5",
           std::make_unique<PropagatorCommand>()};
 }
 

@@ -1,0 +1,20 @@
+// Saved low modes of the kernel. docs/result-format.md gives the layout.
+#pragma once
+
+#include <filesystem>
+
+#include <epsqcd/overlap.hpp>
+
+#include "ensemble/attributes.hpp"
+
+namespace epsqcd::ensemble {
+
+/// `kernel` names the operator: the hash of its links, and its parameters. The write is atomic.
+void write_modes(const std::filesystem::path& path, const Dims& dims, const Attributes& kernel,
+                 const SavedModes<double>& modes);
+
+/// Throws InputError if the file is damaged, or was written for another kernel.
+[[nodiscard]] SavedModes<double> read_modes(const std::filesystem::path& path, const Dims& dims,
+                                            const Attributes& kernel);
+
+}  // namespace epsqcd::ensemble
