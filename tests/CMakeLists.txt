@@ -9,7 +9,7 @@ function(epsqcd_test name)
   target_compile_options(test_${name} PRIVATE -O1)
   target_compile_definitions(test_${name} PRIVATE EPSQCD_TEST_DATA="${PROJECT_SOURCE_DIR}/tests/data")
   target_link_libraries(test_${name} PRIVATE ${test_LIBRARIES} GTest::gmock GTest::gtest_main)
-  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES LABELS ${name})
 endfunction()
 
 foreach(part core fast reference verify ensemble cli)
