@@ -15,7 +15,7 @@ std::int64_t lime_padded(std::int64_t bytes) { return (bytes + 7) / 8 * 8; }
 }  // namespace
 
 bool is_lime(std::string_view start) {
-  return start.size() >= 4 && load<std::uint32_t>(start.data(), std::endian::big) == lime_magic;
+  return start.size() >= 4 && load<std::uint32_t>(&start[0], std::endian::big) == lime_magic;
 }
 
 std::vector<LimeRecord> lime_records(const Source& source) {

@@ -17,7 +17,7 @@ constexpr std::int32_t old_milc_magic = 59354;
 std::optional<std::endian> milc_byte_order(std::string_view start) {
   if (start.size() < 4) return std::nullopt;
   for (const std::endian order : {std::endian::big, std::endian::little}) {
-    const auto magic = load<std::int32_t>(start.data(), order);
+    const auto magic = load<std::int32_t>(&start[0], order);
     if (magic == milc_magic || magic == old_milc_magic) return order;
   }
   return std::nullopt;
@@ -29,7 +29,7 @@ void apply_site_table(const Source& source, std::int64_t offset, std::endian ord
   const std::int64_t sites = std::ssize(links) / 4;
   std::vector<std::int32_t> ranks(sites);
   source.for_each_item(offset, sites, 4, [&](std::int64_t site, std::string_view bytes) {
-    ranks[site] = load<std::int32_t>(bytes.data(), order);
+    ranks[site] = load<std::int32_t>(&bytes[0], order);
   });
   // Each exchange puts one site in its place for good.
   for (std::int64_t site = 0; site < sites; ++site) {
@@ -91,7 +91,7 @@ GaugeFile read_milc(const Source& source, const ReadOptions& options) {
   for (int mu = 0; mu < 4; ++mu) stored[mu] = load<std::int32_t>(&start[4 + 4 * mu], *order);
   Findings findings(options);
   const Dims dims = findings.settle_dims(stored);
-  const auto read = load<std::int32_t>(start.data(), *order) == milc_magic ? read_new_milc : read_old_milc;
+  const auto read = load<std::int32_t>(&start[0], *order) == milc_magic ? read_new_milc : read_old_milc;
   return read(source, dims, {32, *order}, std::move(findings));
 }
 

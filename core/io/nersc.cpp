@@ -60,7 +60,7 @@ int usual_reals(const Source& source, std::int64_t offset, const LinkEncoding& e
   constexpr int links_of_smallest_lattice = 64;
   source.for_each_item(
       offset, links_of_smallest_lattice, encoding.link_bytes(), [&](std::int64_t, std::string_view bytes) {
-        const Link link = encoding.decode(bytes.data());
+        const Link link = encoding.decode(&bytes[0]);
         count += static_cast<int>(std::count_if(link.begin(), link.begin() + 6, [](const auto& entry) {
           return std::abs(entry.real()) > 1e-6 && std::abs(entry.real()) < 2;
         }));
