@@ -21,7 +21,11 @@ Exit status: 0 done; 1 a check failed or the result is undecided; 2 bad input, o
 // Shows a placeholder after each name, and nothing of CLI11's own notions of type and number.
 class PlainFormatter : public CLI::Formatter {
  public:
-  PlainFormatter() { column_width(32); }
+  PlainFormatter() {
+    column_width(32);
+    label("SUBCOMMAND", "COMMAND");
+    label("Positionals", "Arguments");
+  }
   std::string make_option_opts(const CLI::Option* option) const override {
     return option->get_positional() || option->get_type_size() == 0 ? "" : " " + option->get_type_name();
   }

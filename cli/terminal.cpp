@@ -52,6 +52,7 @@ void Terminal::clear_progress() {
 }
 
 std::string duration_text(double seconds) {
+  if (seconds == 0) return "0 s";
   if (seconds < 10) return fmt::format("{:.2f} s", seconds);
   const long long whole = std::llround(seconds);
   if (whole < 60) return fmt::format("{} s", whole);

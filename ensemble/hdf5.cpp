@@ -158,6 +158,26 @@ hid_t timeless_properties(hid_t kind) {
   return properties;
 }
 
+// Makes HDF5 use the string as the storage of a new file, and leave it there when the file is closed.
+// H5Fget_file_image() is no substitute: in version 1.10 its copy has a wrong checksum in the superblock.
+void keep_file_in(std::string& image, hid_t access) {
+  H5FD_file_image_callbacks_t callbacks{};
+  callbacks.image_realloc = [](void*, std::size_t size, H5FD_file_image_op_t, void* target) -> void* {
+    try {
+      static_cast<std::string*>(target)->resize(size);
+      return static_cast<std::string*>(target)->data();
+    } catch (const std::bad_alloc&) {
+      return nullptr;
+    }
+  };
+  callbacks.image_free = [](void*, H5FD_file_image_op_t, void*) -> herr_t { return 0; };
+  callbacks.udata_copy = [](void* target) { return target; };
+  callbacks.udata_free = [](void*) -> herr_t { return 0; };
+  callbacks.udata = &image;
+  checked(H5Pset_fapl_core(access, 1 << 20, /*backing_store=*/false));
+  checked(H5Pset_file_image_callbacks(access, &callbacks));
+}
+
 }  // namespace
 
 Handle::Handle(std::int64_t id) : id_(checked(id)) {}
@@ -267,24 +287,26 @@ template std::vector<QuarkField<double>> Group::read(const std::string&, const S
 
 void write_hdf5(const std::filesystem::path& path, const FileFormat& format,
                 const std::function<void(const Group&)>& fill) {
-  const QuietErrors quiet;
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  checked(H5Pset_fapl_core(access, 1 << 20, /*backing_store=*/false));
-  // The layout of version 1.8 is the oldest that has checksums on its metadata.
-  checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-  const Handle creation(timeless_properties(H5P_FILE_CREATE));
-  // HDF5 would load a file of this name, so it is one that cannot exist.
-  const Handle file(H5Fcreate((path / "image").c_str(), H5F_ACC_TRUNC, creation, access));
+  std::string image;
+  std::size_t size = 0;
   {
+    const QuietErrors quiet;
+    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    keep_file_in(image, access);
+    // The layout of version 1.8 is the oldest that has checksums on its metadata.
+    checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+    const Handle creation(timeless_properties(H5P_FILE_CREATE));
+    // HDF5 would load a file of this name, so it is one that cannot exist.
+    const Handle file(H5Fcreate((path / "image").c_str(), H5F_ACC_TRUNC, creation, access));
     const Group root(H5Gopen2(file, "/", H5P_DEFAULT));
     root.write_attributes({{"format", std::string(format.name)},
                            {"format_version", format.version},
                            {"epsqcd_version", std::string(version())}});
     fill(root);
+    checked(H5Fflush(file, H5F_SCOPE_GLOBAL));
+    size = checked(H5Fget_file_image(file, nullptr, 0));
   }
-  checked(H5Fflush(file, H5F_SCOPE_GLOBAL));
-  std::string image(checked(H5Fget_file_image(file, nullptr, 0)), '\0');
-  checked(H5Fget_file_image(file, image.data(), image.size()));
+  image.resize(size);
   io::AtomicFile output(path);
   constexpr std::size_t piece = 1 << 20;  // the file keeps a copy of each piece
   for (std::size_t at = 0; at < image.size(); at += piece)

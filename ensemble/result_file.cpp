@@ -104,7 +104,7 @@ FieldResult result_in(const Group& root) {
   result.field = root.open("field").attributes();
   result.parameters = root.open("parameters").attributes();
   result.method = root.open("method").attributes();
-  if (result.status == Status::bad) return result;
+  if (result.status != Status::done && !attributes.contains("index")) return result;
   result.assurance = from_word(attribute<std::string>(attributes, "assurance"),
                                {Assurance::estimated, Assurance::probable, Assurance::proved});
   result.failure_probability = attribute<double>(attributes, "failure_probability");
@@ -140,7 +140,7 @@ void write_result(const std::filesystem::path& path, const FieldResult& result) 
   write_hdf5(path, result_format, [&](const Group& root) {
     Attributes attributes{{"status", to_string(result.status)}};
     if (result.status != Status::done) attributes["reason"] = result.reason;
-    if (result.status != Status::bad) {
+    if (result.status == Status::done || result.index) {
       attributes["assurance"] = std::string(to_string(result.assurance));
       attributes["failure_probability"] = result.failure_probability;
     }
