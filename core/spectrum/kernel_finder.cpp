@@ -129,6 +129,8 @@ int KernelFinder<Real>::choose_cut(const KernelRequest& request) const {
 
 template <class Real>
 bool KernelFinder<Real>::too_narrow(int cut, const KernelRequest& request) const {
+  if (request.most > 0 && squares_.back() < std::pow(0.002 * norm_, 2))
+    return true;  // all of it is near zero
   // Ritz values that are far from converged crowd together whatever the spectrum is.
   if (steps_since_growth_ < 3 || errors_[std::max(cut - 1, 0)] > 0.03 * squares_[cut]) return false;
   const double last = cut == 0 ? 0 : squares_[cut - 1];

@@ -85,6 +85,17 @@ TEST(Spectrum, UnitLinksHaveZeroModesOfBothChiralitiesAndDegenerateLevels) {
   EXPECT_FALSE(overlap.zero_modes().decided());
 }
 
+// On unit links, the 48 modes with one momentum component pi have the modulus 1 - s.
+TEST(KernelSpectrum, ADegenerateLevelNearZeroIsFoundWhole) {
+  for (const double s : {0.9, 0.999, 0.999999}) {
+    Overlap overlap(one_thread(GaugeField({2, 2, 2, 4}), {s}));
+    const auto spectrum = overlap.kernel_spectrum(2).value();
+    ASSERT_EQ(spectrum.eigenvalues.size(), 48);
+    for (const auto& [value, bound] : spectrum.eigenvalues) EXPECT_NEAR(std::abs(value), 1 - s, bound);
+    EXPECT_EQ(overlap.index().value(), 0);
+  }
+}
+
 TEST(Spectrum, AnAccuracyOutOfReachIsUndecided) {
   auto overlap = StoredCase("tiny").overlap();
   EXPECT_NE(overlap.kernel_spectrum(2, 1e-20).reason().find("rounding"), std::string::npos);
