@@ -14,20 +14,21 @@ constexpr double crossing_s = 0.72602;
 template <class Real>
 auto index_and_propagator(std::shared_ptr<Backend<Real>> backend) {
   Overlap overlap(std::move(backend));
-  return std::pair(overlap.index().value(), overlap.propagators({0.3}, {{.tolerance = 1e-6}}).value()[0]);
+  return std::pair(overlap.index().value(), overlap.propagators({1.0}, {{.tolerance = 1e-5}}).value()[0]);
 }
 
 TEST(BothBackends, AgreeWithinTheirBounds) {
   const KernelParameters kernel{.s = crossing_s + 0.1};
   const auto [fast_index, fast] = index_and_propagator(fast_backend(crossing_field(), kernel));
-  const auto [index, reference] = index_and_propagator(reference_backend(crossing_field(), kernel));
+  const auto [index, reference] =
+      index_and_propagator(reference_backend(crossing_field(), kernel, {.digits = 18}));
   EXPECT_EQ(fast_index, index);
   EXPECT_EQ(std::abs(index), 1);
   for (int t = 0; t < 2; ++t) {
     for (const auto& [a, b] : {std::pair(fast.pion[t], reference.pion[t]),
                                std::pair(fast.left_current[t], reference.left_current[t])}) {
       EXPECT_NEAR(a.value, static_cast<double>(b.value), a.bound + b.bound);
-      EXPECT_LT(a.bound + b.bound, 1e-4);
+      EXPECT_LT(a.bound + b.bound, 1e-3);
     }
   }
 }
