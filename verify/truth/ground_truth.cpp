@@ -144,7 +144,7 @@ double GroundTruth::inverse_norm(double mass) const {
   return bound;
 }
 
-TrueField GroundTruth::solve(const QuarkField<Multiprecision>& field, double mass) const {
+TrueField GroundTruth::solve(const QuarkField<Multiprecision>& field, double mass, double enough) const {
   const DigitsScope scope(digits_);
   const WideVector source = to_wide(field, dimension_);
   const double amplification = inverse_norm(mass);
@@ -156,7 +156,7 @@ TrueField GroundTruth::solve(const QuarkField<Multiprecision>& field, double mas
     residual = source;
     add_multiple(residual, {-1, 0}, image.value);
     const double length = norm(residual);
-    if (!(length > image.error && length < previous / 2)) {
+    if (!(length > image.error && length < previous / 2 && length * amplification > enough)) {
       return {to_field(solution), ((Interval(length) + image.error) * amplification).upper()};
     }
     previous = length;

@@ -60,7 +60,9 @@ class GroundTruth {
   /// Dm field, which is D field for mass 0. Requires 0 <= mass <= 2 + 2 s.
   [[nodiscard]] TrueField dirac(const QuarkField<Multiprecision>& field, double mass = 0) const;
   /// Dm^-1 field. Undecided at mass 0 if there is a zero mode.
-  [[nodiscard]] TrueField solve(const QuarkField<Multiprecision>& field, double mass) const;
+  /// The refinement ends early at an error of `enough`.
+  [[nodiscard]] TrueField solve(const QuarkField<Multiprecision>& field, double mass,
+                                double enough = 0) const;
   /// Bounds the norm of Dm^-1.
   [[nodiscard]] double inverse_norm(double mass) const;
 
