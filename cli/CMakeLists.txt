@@ -11,10 +11,10 @@ target_link_libraries(epsqcd_cli
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 
 # One file for each command; commands.hpp lists them.
-add_executable(epsqcd main.cpp
+add_executable(epsqcd main.cpp certify.cpp certify_page.cpp
   info.cpp minmax.cpp modes.cpp index.cpp spectrum.cpp propagator.cpp
   solve.cpp convert.cpp generate.cpp measure.cpp analyse.cpp)
-target_link_libraries(epsqcd PRIVATE epsqcd_cli)
+target_link_libraries(epsqcd PRIVATE epsqcd_cli epsqcd::verify)
 
 foreach(target epsqcd_cli epsqcd)
   epsqcd_configure(${target})

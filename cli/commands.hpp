@@ -13,6 +13,7 @@ CommandEntry modes_command();
 CommandEntry index_command();
 CommandEntry spectrum_command();
 CommandEntry propagator_command();
+CommandEntry certify_command();
 CommandEntry solve_command();
 CommandEntry convert_command();
 CommandEntry generate_command();
@@ -21,8 +22,8 @@ CommandEntry analyse_command();
 
 /// In the order of the help.
 inline constexpr std::array all_commands{
-    info_command,  minmax_command,  modes_command,    index_command,   spectrum_command, propagator_command,
-    solve_command, convert_command, generate_command, measure_command, analyse_command,
+    info_command,    minmax_command, modes_command,   index_command,    spectrum_command, propagator_command,
+    certify_command, solve_command,  convert_command, generate_command, measure_command,  analyse_command,
 };
 
 }  // namespace epsqcd::cli

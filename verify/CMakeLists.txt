@@ -4,3 +4,4 @@ epsqcd_library(verify
   truth/wide.cpp truth/wide_eigensystem.cpp)
 target_compile_options(epsqcd_verify PRIVATE -O1)
 target_link_libraries(epsqcd_verify PUBLIC epsqcd::reference)
+add_subdirectory(suite)
