@@ -1,4 +1,4 @@
-// The library on either backend, behind one interface. Only engine.cpp needs to know MPFR numbers.
+// The library on either backend, behind one interface. It keeps MPFR numbers out of the commands.
 #pragma once
 
 #include <memory>

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 #include <hdf5.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <cerrno>
 #include <cstring>
+#include <fstream>
 #include <memory>
 
 #include "core/io/atomic_file.hpp"
@@ -178,6 +180,25 @@ void keep_file_in(std::string& image, hid_t access) {
   checked(H5Pset_file_image_callbacks(access, &callbacks));
 }
 
+// HDF5 keeps text without a checksum, and crashes or hangs if that is damaged. So the user block of each file
+// holds a checksum of the first MiB after it, within which all text lies.
+constexpr std::size_t user_block_size = 512;
+constexpr std::size_t sealed_size = 1 << 20;
+constexpr std::string_view seal_label = "epsqcd crc32 ";
+
+std::string seal_of(std::string_view image) {
+  const std::string_view sealed = image.substr(std::min(image.size(), user_block_size), sealed_size);
+  return fmt::format("{}{:08x}\n", seal_label,
+                     crc32_z(0, reinterpret_cast<const Bytef*>(sealed.data()), sealed.size()));
+}
+
+void require_unbroken_seal(const std::filesystem::path& path) {
+  std::string start(std::min<std::uintmax_t>(file_size(path), user_block_size + sealed_size), '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  require_input(!start.starts_with(seal_label) || start.starts_with(seal_of(start)),
+                "it is damaged, or was changed after it was written: its checksum is wrong");
+}
+
 }  // namespace
 
 Handle::Handle(std::int64_t id) : id_(checked(id)) {}
@@ -296,6 +317,7 @@ void write_hdf5(const std::filesystem::path& path, const FileFormat& format,
     // The layout of version 1.8 is the oldest that has checksums on its metadata.
     checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
     const Handle creation(timeless_properties(H5P_FILE_CREATE));
+    checked(H5Pset_userblock(creation, user_block_size));
     // HDF5 would load a file of this name, so it is one that cannot exist.
     const Handle file(H5Fcreate((path / "image").c_str(), H5F_ACC_TRUNC, creation, access));
     const Group root(H5Gopen2(file, "/", H5P_DEFAULT));
@@ -306,7 +328,9 @@ void write_hdf5(const std::filesystem::path& path, const FileFormat& format,
     checked(H5Fflush(file, H5F_SCOPE_GLOBAL));
     size = checked(H5Fget_file_image(file, nullptr, 0));
   }
-  image.resize(size);
+  image.resize(user_block_size + size);
+  const std::string seal = seal_of(image);
+  image.replace(0, seal.size(), seal);
   io::AtomicFile output(path);
   constexpr std::size_t piece = 1 << 20;  // the file keeps a copy of each piece
   for (std::size_t at = 0; at < image.size(); at += piece)
@@ -319,6 +343,7 @@ void read_hdf5(const std::filesystem::path& path, const std::function<void(const
     const int unreadable = access(path.c_str(), R_OK) == 0 ? 0 : errno;
     require_input(unreadable == 0, "cannot open it: {}", std::strerror(unreadable));
     require_input(std::filesystem::is_regular_file(path), "it is not a regular file");
+    require_unbroken_seal(path);
     const QuietErrors quiet;
     const Handle properties(H5Pcreate(H5P_FILE_ACCESS));
     checked(H5Pset_file_locking(properties, false, true));  // files are replaced, never changed

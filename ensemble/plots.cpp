@@ -67,7 +67,7 @@ Figure histogram_figure(const Analysis& analysis) {
   rows.clear();
   for (int nu = -reach; nu <= reach; ++nu)
     rows += fmt::format("{} {}\n", nu, below(nu + 0.5) - below(nu - 0.5));
-  figure.add(rows, "with linespoints lc 8 pt 6", fmt::format("Gaussian of variance {:.3g}", variance));
+  figure.add(rows, "with linespoints lc 8 pt 6", fmt::format("Gaussian, σ² = {:.3g}", variance));
   return figure;
 }
 
@@ -85,37 +85,42 @@ Figure eigenvalue_figure(const Analysis& analysis) {
   if (!analysis.sigma) return Figure("");
   const double scale = analysis.sigma->value * static_cast<double>(volume(analysis.dims));
   std::map<int, std::string> measured;
-  std::string predicted;
+  std::map<int, std::string> predicted;
   for (const EigenvalueAverage& one : analysis.eigenvalues) {
     if (!std::isfinite(one.predicted_zeta)) continue;
     measured[one.k] += point_row(one.sector, {scale * one.mean.value, scale * one.mean.error});
-    predicted += fmt::format("{0} {2}\n{1} {2}\n\n", one.sector - 0.3, one.sector + 0.3, one.predicted_zeta);
+    predicted[one.k] +=
+        fmt::format("{0} {2}\n{1} {2}\n\n", one.sector - 0.3, one.sector + 0.3, one.predicted_zeta);
   }
   Figure figure(whole_axis('x', analysis.eigenvalues[0].sector, analysis.eigenvalues.back().sector) +
                 fmt::format("set xlabel 'sector |ν|'\nset ylabel 'mean of λ Σ V, with Σ = {:.4g}'\n"
                             "set yrange [0:*]\nset offsets 0, 0, graph 0.05, 0\n",
                             analysis.sigma->value));
-  figure.add(predicted, "with lines lc 8 lw 1.5", "random matrix theory");
-  for (const auto& [k, rows] : measured) figure.add(rows, bar_style(k), fmt::format("eigenvalue {}", k));
+  for (const auto& [k, rows] : measured) {
+    figure.add(rows, bar_style(k), fmt::format("k = {}, measured", k));
+    figure.add(predicted[k], fmt::format("with lines lc {} lw 1.5", k), "random matrices");
+  }
   return figure;
 }
 
 Figure correlator_figure(const Analysis& analysis, const std::string& name) {
+  const int first = 1;  // the contact term at t = 0 would dwarf the rest
   std::vector<const CorrelatorAverage*> chosen;
   bool positive = true;
   for (const CorrelatorAverage& one : analysis.correlators) {
     if (one.name != name || one.sector) continue;
     chosen.push_back(&one);
-    for (const Average& x : one.values) positive = positive && x.value > 0 && !(x.error >= x.value);
+    for (const Average& x : std::span(one.values).subspan(first))
+      positive = positive && x.value > 0 && !(x.error >= x.value);
   }
-  Figure figure(whole_axis('x', 0, analysis.dims[3] - 1) +
+  Figure figure(whole_axis('x', first, analysis.dims[3] - 1) +
                 fmt::format("set xlabel 'time from the source'\nset ylabel '{}, all sectors'\n{}", name,
                             positive ? "set logscale y\n" : "set xzeroaxis\n"));
   for (int m = 0; m < std::ssize(chosen); ++m) {
     // The masses are moved apart a little, so that their bars do not hide each other.
     const double shift = 0.2 * (m - (chosen.size() - 1) / 2.0) / chosen.size();
     std::string rows;
-    for (int t = 0; t < analysis.dims[3]; ++t) rows += point_row(t + shift, chosen[m]->values[t]);
+    for (int t = first; t < analysis.dims[3]; ++t) rows += point_row(t + shift, chosen[m]->values[t]);
     figure.add(rows, bar_style(m + 1), fmt::format("mass {}", chosen[m]->mass));
   }
   return figure;
@@ -172,8 +177,8 @@ std::vector<Plot> analysis_plots(const Analysis& analysis, std::string_view titl
     plots.push_back(
         {name, image,
          fmt::format("set encoding utf8\nset terminal {} noenhanced font 'sans,12'\nset output '{}'\n"
-                     "set title {}\nset key below\nset grid ytics\n{}",
-                     is_png ? "pngcairo size 900,600" : "pdfcairo size 6,4", image, gnuplot_text(heading),
+                     "set title {}\nset key outside right top Left reverse\nset grid ytics\n{}",
+                     is_png ? "pngcairo size 1000,600" : "pdfcairo size 7,4", image, gnuplot_text(heading),
                      figure.commands())});
   }
   return plots;
