@@ -97,7 +97,7 @@ void write_attribute(hid_t group, const std::string& name, const Entry* entries,
   const Handle type(type_of<Entry>());
   const Handle space(count != nullptr ? H5Screate_simple(1, count, nullptr) : H5Screate(H5S_SCALAR));
   const Handle id(H5Acreate2(group, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT));
-  if (count == nullptr || *count > 0) checked(H5Awrite(id, type, entries));
+  if (count == nullptr || *count > 0) checked(H5Awrite(id, type, static_cast<const void*>(entries)));
 }
 
 template <class Entry>
