@@ -69,7 +69,7 @@ class AdaptedCg {
     const SignFunction<Real>& sign = *system_.sign;
     const double accuracy = caution_ * std::min(tau, 0.1 * system_.lowest) / system_.sensitivity;
     const bool low = caution_ == 1 && sign.search_limit() * system_.sensitivity < 0.3 * system_.lowest;
-    const auto level = sign.level(low ? std::max(accuracy, sign.search_limit()) : accuracy);
+    auto level = sign.level(low ? std::max(accuracy, sign.search_limit()) : accuracy);
     if (control_.adapt_degree) return level;
     return sign.level(0.1 / (start_ * system_.sensitivity), level.precision);
   }
