@@ -107,9 +107,11 @@ DiracSpectrum<Real> DiracModes<Real>::spectrum(const Dirac<Real>& dirac, int cou
   DiracSpectrum<Real> result;
   result.index = index(dirac);
   SectorFinder<Real>& search = finder(regular_.sector);
-  // A first guess at the number of paired zero modes saves a certificate.
+  // If more modes have to be counted anyway, a first guess at the number of paired zero modes saves a
+  // certificate. Otherwise it could take small eigenvalues for zeros, and ask for a gap where there is none.
   int paired = 0;
-  while (paired < regular_.count && search.value(paired) < search.residual(paired)) ++paired;
+  while (regular_.count < count && paired < regular_.count && search.value(paired) < search.residual(paired))
+    ++paired;
   std::vector<DiracModulus<Real>> modes;
   do {
     if (regular_.count < paired + count) regular_ = certify_cut(dirac, {&search}, paired + count)[0];
