@@ -1,6 +1,8 @@
 // The order of the checks on one field.
 #include <epsqcd/certify.hpp>
 
+#include <omp.h>
+
 #include <algorithm>
 
 #include "core/numerics/sign_polynomial.hpp"
@@ -15,6 +17,18 @@ namespace {
 
 /// Errors of a polynomial of low degree, and of one whose error is below that of poor modes.
 constexpr std::array<double, 2> sample_deltas{0.05, 1e-8};
+
+/// Sets the number of threads of the ground truths, for this thread and while it lives.
+class TruthThreads {
+ public:
+  explicit TruthThreads(int threads) { omp_set_num_threads(threads > 0 ? threads : before_); }
+  TruthThreads(const TruthThreads&) = delete;
+  TruthThreads& operator=(const TruthThreads&) = delete;
+  ~TruthThreads() { omp_set_num_threads(before_); }
+
+ private:
+  int before_ = omp_get_max_threads();
+};
 
 template <class Real>
 void check_polynomials(Trial<Real>& trial) {
@@ -63,7 +77,7 @@ void check_sign_functions(Trial<Real>& trial, const Context<Real>& context, cons
     const Sector sector = kind == 1 ? Sector::plus : Sector::minus;
     check_sector_error(trial, Dirac<Real>(sign, 0), sector, kind == 0 ? 1e-2 : 1e-6);
   }
-  if (trial.plan.includes(0, 2)) check_sign_rounding(trial, good, gap);
+
   if (!trial.plan.includes(1, 2)) return;
 
   const KernelGap whole = true_gap(trial.truth(), 0);
@@ -82,22 +96,30 @@ void check_parts(Trial<Real>& trial) {
   Context<Real> context(*trial.backend, trial.settings);
   KernelSearch<Real> search(context);
   CertifiedKernel<Real> kernel = search.certify({4, std::numeric_limits<int>::max(), 0, 1e-13});
-  ledger.attempt("rounding", [&] { check_rounding(trial, kernel.modes); });
+  const Plan& plan = trial.plan;
   const ModeSample good = trial.oracle ? sample_of(trial, search, kernel.modes) : ModeSample{};
   const SignFunction<Real> sign(context, std::move(kernel.modes), kernel.gap);
-  ledger.attempt("identities", [&] {
-    if (trial.plan.includes(0, 2)) check_identities(trial, sign, 1e-2);
-    if (trial.plan.includes(1, 2)) check_identities(trial, sign, 1e-10);
-  });
+  if (plan.includes(Topic::rounding)) {
+    ledger.attempt("rounding", [&] { check_rounding(trial, sign.modes()); });
+    ledger.attempt("identities", [&] {
+      if (plan.includes(0, 2)) check_identities(trial, sign, 1e-2);
+      if (plan.includes(1, 2)) check_identities(trial, sign, 1e-10);
+    });
+  }
   if (!trial.oracle) return;
-  ledger.attempt("sign function", [&] { check_sign_functions(trial, context, good); });
-  if (trial.plan.includes(1, 2)) ledger.attempt("refusals", [&] { check_kernel_refusals(trial, good); });
+  if (plan.includes(Topic::rounding)) {
+    ledger.attempt("rounding of the sign function",
+                   [&] { check_sign_rounding(trial, good, true_gap(trial.truth(), sign.gap().count)); });
+    ledger.attempt("refusals", [&] { check_kernel_refusals(trial, good); });
+  }
+  if (plan.includes(Topic::sign_function))
+    ledger.attempt("sign function", [&] { check_sign_functions(trial, context, good); });
   ledger.attempt("inertia", [&] {
-    context.report("inertia of Q", 0);
     ledger.record_equal("index-inertia", prove_index(context, sign.modes(), sign.gap()),
                         trial.truth().index(), lapack_truth);
   });
-  ledger.attempt("low modes of D", [&] { check_low_modes(trial, context, Dirac<Real>(sign, 0)); });
+  if (plan.includes(Topic::low_modes))
+    ledger.attempt("low modes of D", [&] { check_low_modes(trial, context, Dirac<Real>(sign, 0)); });
 }
 
 template <class Real>
@@ -111,6 +133,7 @@ Certificate run_on(std::vector<Machine<Real>> machines, const GaugeField& field,
                          std::min(options.reference_digits.value_or(0) + 20, max_digits));
   }
   const auto scope = trial.backend->scalar_scope();
+  const TruthThreads threads(options.fast.threads);
   run_checks(trial);
   return trial.ledger.certificate();
 }
@@ -134,7 +157,7 @@ void run_checks(Trial<Real>& trial) {
   ledger.attempt("low modes of Q", [&] { check_parts(trial); });
   Overlap<Real> overlap(trial.backend, trial.settings);
   check_results(trial, overlap);
-  check_solves(trial, overlap);
+  if (trial.plan.includes(Topic::solves)) check_solves(trial, overlap);
 }
 
 template void run_checks(Trial<double>&);
@@ -152,8 +175,9 @@ Certificate run_suite(const GaugeField& field, const KernelParameters& parameter
   }
   std::vector<std::string> sets{chosen_instruction_set(options.fast)};
   for (const std::string& set : instruction_sets()) {
-    if (!plan.turn && set != sets[0]) sets.push_back(set);
+    if (set != sets[0]) sets.push_back(set);
   }
+  if (plan.turn && sets.size() > 2) sets = {sets[0], sets[1 + *plan.turn / 12 % (sets.size() - 1)]};
   std::vector<Machine<double>> machines;
   machines.reserve(sets.size());
   for (const std::string& set : sets) {

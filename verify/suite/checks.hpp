@@ -115,7 +115,7 @@ void check_kernel_spectrum(Trial<Real>& trial, const KernelSpectrum<Real>& spect
 template <class Real>
 void check_dirac_spectrum(Trial<Real>& trial, const DiracSpectrum<Real>& spectrum);
 
-/// Both spectra, the index, the zero modes and the operators.
+/// The index, both spectra, the zero modes and the operators.
 template <class Real>
 void check_results(Trial<Real>& trial, Overlap<Real>& overlap);
 

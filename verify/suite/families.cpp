@@ -35,6 +35,20 @@ class Dice {
   std::uint64_t throws_ = 0;
 };
 
+struct KernelEigensystem {
+  KernelEigensystem(const GaugeField& field, const KernelParameters& parameters) {
+    const SparseKernel kernel(field, parameters);
+    vectors = Matrix<double>(kernel.dimension(), kernel.dimension());
+    for (int i = 0; i < kernel.dimension(); ++i) {
+      for (const auto& [column, value] : kernel.row(i)) vectors(i, column) += value;
+    }
+    values = lapack::diagonalise(vectors);
+  }
+
+  Matrix<double> vectors;
+  std::vector<double> values;
+};
+
 GaugeField charged_field(const Dims& dims, Dice& dice) {
   const int sign = dice.sign();
   return dice.below(2) == 0 ? unit_charge_field(dims, sign) : flux_field(dims, 1, sign);
@@ -65,9 +79,11 @@ void choose_field(SweepCase& chosen, Dice& dice, int number) {
     }
     case 4:
       chosen.family = dice.below(3) == 0 ? "free" : "constant flux";
-      if (chosen.family != "free") chosen.field = charged_field(dims, dice);
+      // On 2^4, all non-zero eigenvalues of the periodic free D form one level, with no gap above it.
+      chosen.field = chosen.family == "free" ? GaugeField({2, 2, 2, 3}) : charged_field(dims, dice);
       if (dice.below(2) == 0)
-        chosen.field = gauge_transformed(chosen.field, random_gauge_transformation(dims, dice.bits()));
+        chosen.field =
+            gauge_transformed(chosen.field, random_gauge_transformation(chosen.field.dims(), dice.bits()));
       break;
     case 5:
     case 6:
@@ -81,7 +97,7 @@ void choose_field(SweepCase& chosen, Dice& dice, int number) {
       chosen.family = "tuned to a crossing";
       chosen.field = charged_field(dims, dice);
       roughen(chosen, dice, 0.05, 0.3);
-      chosen.parameters.s = 0.3;
+      chosen.parameters.s = 0.6;
       const int sign = dice.sign();
       chosen.parameters = tuned_parameters(chosen.field, chosen.parameters, sign * dice.decades(1e-10, 1e-3));
   }
@@ -100,20 +116,24 @@ GaugeField unit_charge_field(const Dims& dims, int index) {
 }
 
 KernelParameters tuned_parameters(const GaugeField& field, KernelParameters start, double eigenvalue) {
-  for (int step = 0; step < 12; ++step) {
-    const SparseKernel kernel(field, start);
-    Matrix<double> vectors(kernel.dimension(), kernel.dimension());
-    for (int i = 0; i < kernel.dimension(); ++i) {
-      for (const auto& [column, value] : kernel.row(i)) vectors(i, column) += value;
-    }
-    const std::vector<double> values = lapack::diagonalise(vectors);
-    const auto least = std::ranges::min_element(values, {}, [](double x) { return std::abs(x); });
-    if (std::abs(*least - eigenvalue) < 0.01 * std::abs(eigenvalue)) break;
+  KernelEigensystem system(field, start);
+  // This eigenvalue, by its place among all, has the other sign at s = -1, where the index is 0.
+  const int half = system.vectors.rows() / 2;
+  const int index =
+      static_cast<int>(std::ranges::count_if(system.values, [](double x) { return x < 0; })) - half;
+  if (index == 0) return start;
+  const int place = index > 0 ? half + index - 1 : half + index;
+  double before = -1;
+  double after = start.s;
+  for (int step = 0; step < 40; ++step) {
+    const double excess = system.values[place] - eigenvalue;
+    if (std::abs(excess) < std::max(0.01 * std::abs(eigenvalue), 2e-15)) break;
+    (excess * index < 0 ? after : before) = start.s;
     // The slope of an eigenvalue in s is minus the chirality of its mode.
-    const Columns mode = columns_of(vectors, static_cast<int>(least - values.begin()));
-    const double chirality = overlaps(mode, by_chirality(mode, 1, -1))(0, 0).real();
-    if (!(std::abs(chirality) > 0.05)) break;
-    start.s = std::clamp(start.s + (*least - eigenvalue) / chirality, -0.9, 0.9);
+    const Columns mode = columns_of(system.vectors, place);
+    const double next = start.s + excess / overlaps(mode, by_chirality(mode, 1, -1))(0, 0).real();
+    start.s = before < next && next < after ? next : (before + after) / 2;
+    system = KernelEigensystem(field, start);
   }
   return start;
 }
@@ -121,7 +141,7 @@ KernelParameters tuned_parameters(const GaugeField& field, KernelParameters star
 SweepCase sweep_case(std::uint64_t seed, int number) {
   Dice dice(seed, number);
   Dims dims{2, 2, 2, 2};
-  if (dice.below(4) == 0) dims[dice.below(4)] = 3;
+  if (dice.below(8) == 0) dims[dice.below(4)] = 3;
   const TimeBoundary boundary = dice.below(2) == 0 ? TimeBoundary::periodic : TimeBoundary::antiperiodic;
   SweepCase chosen{"", GaugeField(dims), {dice.between(-0.5, 0.9), boundary},
                    0,  dice.bits(),      dice.below(1 << 20)};
@@ -136,7 +156,7 @@ SweepCase sweep_case(std::uint64_t seed, int number) {
 
 GaugeField built_in_field(const Dims& dims) {
   // Smaller lattices have a stronger flux, and less noise destroys their zero mode.
-  return roughened(verify::unit_charge_field(dims, 1), volume(dims) >= 256 ? 0.3 : 0.1, 1);
+  return roughened(verify::unit_charge_field(dims, 1), volume(dims) >= 256 ? 0.56 : 0.1, 1);
 }
 
 }  // namespace epsqcd

@@ -23,8 +23,8 @@ struct SweepCase {
 /// that its index is that of one instanton, with the sign of `index`.
 [[nodiscard]] GaugeField unit_charge_field(const Dims& dims, int index);
 
-/// Moves s by Newton's method until the eigenvalue of Q of least modulus is within 1% of `eigenvalue`. If no
-/// eigenvalue crosses zero nearby, s stays within its range and the result is an ordinary one.
+/// Lowers s by Newton's method until Q has this small eigenvalue, to 1% or to rounding. Changes nothing if
+/// the index is 0 at the start, since no eigenvalue then has to cross zero.
 [[nodiscard]] KernelParameters tuned_parameters(const GaugeField& field, KernelParameters start,
                                                 double eigenvalue);
 

@@ -89,7 +89,8 @@ Known Oracle::dirac(const Columns& fields, double mass, double bound) const {
 }
 
 Known Oracle::solve(const Columns& sources, double mass) const {
-  constexpr double enough = 1e-13;  // a thousandth of the tolerance of the solves that are checked
+  // A thousandth of the tolerance of the solves. At the largest mass, rounding is their only error.
+  const double enough = mass < radius_ ? 1e-13 : 0;
   return each_column(sources, [&](const auto& source) { return truth_->solve(source, mass, enough); });
 }
 

@@ -98,7 +98,7 @@ void check_operators(Trial<Real>& trial, Overlap<Real>& overlap) {
     trial.ledger.record("apply-sign", trial.truth().sign(field, 0).distance_to(rounded(sign.field)),
                         sign.bound);
   }
-  if (!trial.plan.includes(0, 4)) return;
+  if (!trial.plan.includes(0, 2)) return;
   const std::vector<Link> g = exact_gauge_transformation(trial.field.sites(), trial.settings.seed);
   Overlap<Real> other(trial.machines[0].backend(gauge_transformed(trial.field, g), trial.parameters),
                       trial.settings);
@@ -164,16 +164,23 @@ void check_results(Trial<Real>& trial, Overlap<Real>& overlap) {
   Ledger& ledger = trial.ledger;
   const auto flux = constant_flux(trial.field);
   const bool free = flux == std::array{0, 0};
-  if (trial.oracle || free) {
-    ledger.attempt("spectra", [&] {
-      const KernelSpectrum<Real> kernel = overlap.kernel_spectrum(4).value();
-      if (trial.oracle) check_kernel_spectrum(trial, kernel);
-      const DiracSpectrum<Real> dirac = overlap.spectrum(2).value();
-      if (trial.oracle) check_dirac_spectrum(trial, dirac);
-      if (free) check_free_field(trial, kernel, dirac);
+  const bool spectra = trial.plan.includes(Topic::spectrum);
+  if (trial.oracle) {
+    ledger.attempt("index", [&] {
+      ledger.record_equal("index", overlap.index().value(), trial.truth().index(), lapack_truth);
+    });
+    ledger.attempt("spectrum of Q",
+                   [&] { check_kernel_spectrum(trial, overlap.kernel_spectrum(4).value()); });
+  }
+  if (trial.oracle && spectra) {
+    ledger.attempt("spectrum of D", [&] { check_dirac_spectrum(trial, overlap.spectrum(2).value()); });
+    ledger.attempt("zero modes", [&] { check_zero_modes(trial, overlap); });
+  }
+  if (free && spectra) {
+    ledger.attempt("free field", [&] {
+      check_free_field(trial, overlap.kernel_spectrum(4).value(), overlap.spectrum(2).value());
     });
   }
-  if (trial.oracle) ledger.attempt("zero modes", [&] { check_zero_modes(trial, overlap); });
   if (flux) {
     const FluxTruth exact = flux_truth(trial.field.dims(), (*flux)[0], (*flux)[1], trial.parameters.s);
     if (exact.kernel_gap > 0) {
@@ -184,7 +191,7 @@ void check_results(Trial<Real>& trial, Overlap<Real>& overlap) {
       ledger.leave_out("index-flux", "the flux is too strong on this lattice for its index to be certain");
     }
   }
-  ledger.attempt("operators", [&] { check_operators(trial, overlap); });
+  if (spectra) ledger.attempt("operators", [&] { check_operators(trial, overlap); });
 }
 
 template void check_kernel_spectrum(Trial<double>&, const KernelSpectrum<double>&);

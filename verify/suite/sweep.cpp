@@ -13,14 +13,15 @@ namespace {
 
 Certificate certify_case(int number, CertifyOptions options) {
   const verify::SweepCase chosen = verify::sweep_case(options.settings.seed, number);
-  const std::vector<std::string> sets = instruction_sets();
-  if (options.fast.instruction_set.empty()) options.fast.instruction_set = sets[number / 10 % sets.size()];
+
   options.fast.threads = 1;
   options.settings.seed = chosen.seed;
   options.settings.progress = {};
-  Certificate result =
-      verify::run_suite(chosen.field, chosen.parameters, options, {{chosen.mass}, chosen.turn},
-                        fmt::format("field {} ({})", number, chosen.family));
+  // Ten fields in a row are of all families, and have the same topic.
+  const verify::Plan plan{
+      {chosen.mass}, chosen.turn, static_cast<verify::Topic>(number / 10 % verify::topics)};
+  Certificate result = verify::run_suite(chosen.field, chosen.parameters, options, plan,
+                                         fmt::format("field {} ({})", number, chosen.family));
   result.coverage["family: " + chosen.family] = 1;
   return result;
 }

@@ -16,11 +16,18 @@ struct Machine {
   std::function<std::shared_ptr<Backend<Real>>(const GaugeField&, const KernelParameters&)> backend;
 };
 
+/// Parts of the suite of about equal cost. The index and the eigenvalues of Q are checked with each.
+enum class Topic { rounding, sign_function, low_modes, spectrum, solves };
+inline constexpr int topics = 5;
+
 /// How much to do on a field.
 struct Plan {
   std::vector<double> masses;  ///< each costs twelve solves of the ground truth
   /// Unset: every variant of a check, such as each kind of poor modes. Set: the one whose turn it is.
   std::optional<int> turn{};
+  std::optional<Topic> topic{};  ///< unset: all
+
+  [[nodiscard]] bool includes(Topic one) const { return topic.value_or(one) == one; }
 
   [[nodiscard]] bool includes(int variant, int variants) const {
     return !turn || *turn % variants == variant;

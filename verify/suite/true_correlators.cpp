@@ -52,7 +52,13 @@ TrueCorrelators true_correlators(const Known& propagator, int slices) {
   std::vector<SliceCurrents> currents(slices);
   for (int t = 0; t < slices; ++t) {
     const Columns slice = propagator.value.part(t * rows, 0, rows, site_components);
-    result.pion.push_back({std::pow(length(slice), 2), error_of(length(slice))});
+    long double squares = 0;
+    for (int i = 0; i < rows * site_components; ++i)
+      squares += std::norm(std::complex<long double>(slice.data()[i]));
+    const auto pion = static_cast<double>(squares);
+    const double sum_rounding = rows * site_components * std::numeric_limits<long double>::epsilon();
+    result.pion.push_back(
+        {pion, (2 * std::sqrt(pion) + inexact) * inexact + (3 * double_unit + sum_rounding) * pion});
     const Matrix<double> a =
         by_chirality(overlaps(slice, by_chirality(with_current(time_direction, slice), 1, -1)), 1, -1);
     for (int mu = 0; mu < 4; ++mu) currents[t].vertices[mu] = with_current(mu, a);

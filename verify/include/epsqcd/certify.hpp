@@ -76,7 +76,7 @@ struct CertifyOptions {
 inline constexpr int max_sweep_fields = 10'000'000;
 
 /// The full suite, on `count` small fields from number `first` on. A field depends only on the seed and its
-/// number. Each runs on one thread, and they take turns in using the instruction sets unless one is named.
+/// number. Each runs on one thread, with the index, the eigenvalues of Q and a fifth of the other checks.
 /// Throws InputError for bad options, or unless 0 <= first, 1 <= count and first + count <= max_sweep_fields.
 [[nodiscard]] Certificate certify_families(int count, const CertifyOptions& options = {}, int first = 0);
 
