@@ -112,7 +112,9 @@ class CertifyCommand final : public Command {
         fmt::format("{}\n{}\n{}{}{}\n", table_text(record), table_text(check_rows(certificate, false)),
                     remarks, remarks.empty() ? "" : "\n", verdict_text(certificate));
     if (!page) return;
-    record.push_back({"parameters", Json(parameters()).text()});
+    std::string all_parameters = Json(parameters()).text();
+    std::erase(all_parameters, '\n');
+    record.push_back({"parameters", all_parameters});
     page->write(certificate_page(certificate, record, verdict_text(certificate)));
     page->commit();
   }

@@ -4,4 +4,5 @@ epsqcd_library(verify
   truth/wide.cpp truth/wide_eigensystem.cpp)
 target_compile_options(epsqcd_verify PRIVATE -O1)
 target_link_libraries(epsqcd_verify PUBLIC epsqcd::reference)
+set_source_files_properties(truth/double_eigensystem.cpp truth/refined_sign.cpp PROPERTIES COMPILE_OPTIONS -O2)
 add_subdirectory(suite)

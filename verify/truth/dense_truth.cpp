@@ -72,9 +72,13 @@ class DenseTruth final : public GroundTruth {
   [[nodiscard]] Matrix<double> approx_sign(const Matrix<double>& fields) const override {
     require_input(fields.rows() == dimension(), "a field has {} entries, not {}", fields.rows(), dimension());
     const DigitsScope scope(digits());
-    std::vector<double> signs(dimension(), 1);
-    std::fill_n(signs.begin(), negatives(), -1);
-    return in_double(Hermitian::kernel).apply(signs, fields);
+    // 1 - 2 (the projector on the negative modes), which takes half of the vectors.
+    const lapack::Factor negative = in_double(Hermitian::kernel).columns(0, negatives());
+    Matrix<double> result = thin_product(negative, thin_product(negative.adjoint(), fields));
+    for (int j = 0; j < fields.columns(); ++j) {
+      for (int i = 0; i < dimension(); ++i) result(i, j) = fields(i, j) - 2.0 * result(i, j);
+    }
+    return result;
   }
 
  private:

@@ -24,6 +24,11 @@ Matrix<double> error_probes(int size) {
   return probes;
 }
 
+// Without the tests for infinities that std::complex makes.
+std::complex<double> plain_product(std::complex<double> a, std::complex<double> b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
 Matrix<double> with_scaled_rows(const std::vector<double>& factors, Matrix<double> matrix) {
   for (int j = 0; j < matrix.columns(); ++j) {
     for (int i = 0; i < matrix.rows(); ++i) matrix(i, j) *= factors[i];
@@ -39,6 +44,30 @@ double frobenius_norm(const Matrix<double>& matrix) {
     for (int i = 0; i < matrix.rows(); ++i) sum += std::norm(matrix(i, j));
   }
   return std::sqrt(sum);
+}
+
+Matrix<double> thin_product(const lapack::Factor& a, const lapack::Factor& b) {
+  if (b.columns != 1 || b.is_adjoint) return lapack::product(a, b);
+  Matrix<double> result(a.rows, 1);
+  constexpr int band = 512;
+#pragma omp parallel for if (a.rows > band)
+  for (int first = 0; first < a.rows; first += band) {
+    const int end = std::min(first + band, a.rows);
+    if (a.is_adjoint) {
+      for (int i = first; i < end; ++i) {
+        const std::complex<double>* row = a.first + static_cast<std::size_t>(i) * a.stride;
+        std::complex<double> sum = 0;
+        for (int j = 0; j < a.columns; ++j) sum += plain_product(std::conj(row[j]), b.first[j]);
+        result(i, 0) = sum;
+      }
+      continue;
+    }
+    for (int j = 0; j < a.columns; ++j) {
+      const std::complex<double>* column = a.first + static_cast<std::size_t>(j) * a.stride;
+      for (int i = first; i < end; ++i) result.data()[i] += plain_product(column[i], b.first[j]);
+    }
+  }
+  return result;
 }
 
 DoubleEigensystem::DoubleEigensystem(const Matrix<double>& hermitian, double matrix_error)
@@ -62,8 +91,7 @@ std::vector<int> DoubleEigensystem::order() const {
 
 Matrix<double> DoubleEigensystem::apply(const std::vector<double>& factors,
                                         const Matrix<double>& fields) const {
-  return lapack::product(vectors,
-                         with_scaled_rows(factors, lapack::product(columns(0, size()).adjoint(), fields)));
+  return thin_product(vectors, with_scaled_rows(factors, thin_product(columns(0, size()).adjoint(), fields)));
 }
 
 }  // namespace epsqcd::verify

@@ -31,4 +31,7 @@ struct DoubleEigensystem {
 
 [[nodiscard]] double frobenius_norm(const Matrix<double>& matrix);
 
+/// a b. For one column it reads `a` once, where BLAS would first copy it.
+[[nodiscard]] Matrix<double> thin_product(const lapack::Factor& a, const lapack::Factor& b);
+
 }  // namespace epsqcd::verify

@@ -64,11 +64,12 @@ Matrix<double> exact_residuals(const SparseKernel& kernel, const Matrix<double>&
     }
   }
   Matrix<double> residuals(size, size);
-  std::vector<FixedPoint> vector;
+#pragma omp parallel for
   for (int j = 0; j < size; ++j) {
     const FixedPoint shift(-values[j], kernel_step);
     const auto shift_rest = -values[j] - shift.value(kernel_step);
-    vector.clear();
+    std::vector<FixedPoint> vector;
+    vector.reserve(size);
     for (int i = 0; i < size; ++i) vector.emplace_back(vectors(i, j), vector_step);
     for (int i = 0; i < size; ++i) {
       ExactSum sum;
@@ -87,9 +88,14 @@ Matrix<double> exact_residuals(const SparseKernel& kernel, const Matrix<double>&
 WideVector exact_combination(const Matrix<double>& vectors, const Matrix<double>& components, int first,
                              int end) {
   std::vector<ExactSum> sums(vectors.rows());
-  for (int j = first; j < end; ++j) {
-    const FixedPoint component(components(j, 0), vector_step);
-    for (int i = 0; i < vectors.rows(); ++i) sums[i].add(FixedPoint(vectors(i, j), vector_step), component);
+  constexpr int band = 512;
+#pragma omp parallel for if (vectors.rows() > band)
+  for (int top = 0; top < vectors.rows(); top += band) {
+    const int bottom = std::min(top + band, vectors.rows());
+    for (int j = first; j < end; ++j) {
+      const FixedPoint component(components(j, 0), vector_step);
+      for (int i = top; i < bottom; ++i) sums[i].add(FixedPoint(vectors(i, j), vector_step), component);
+    }
   }
   const auto value = [](Int128 sum) {
     const Multiprecision high = static_cast<std::int64_t>(sum >> 64);
@@ -138,20 +144,20 @@ WideVector RefinedSign::apply(const WideVector& field) const {
 
   // V^-1 field = length (leading + trailing).
   WideVector rest = scaled({1 / length, 0}, field);
-  const Matrix<double> leading = on_vector_grid(lapack::product(adjoint, to_column(rest)));
+  const Matrix<double> leading = on_vector_grid(thin_product(adjoint, to_column(rest)));
   const WideVector negative_part = exact_combination(vectors_, leading, 0, negatives_);
   WideVector result = exact_combination(vectors_, leading, negatives_, size);
   add_multiple(rest, {-1, 0}, negative_part);
   add_multiple(rest, {-1, 0}, result);
-  Matrix<double> trailing = lapack::product(adjoint, to_column(rest));
+  Matrix<double> trailing = thin_product(adjoint, to_column(rest));
 
-  const Matrix<double> down = lapack::product(to_negative_, {leading, negatives_, 0, positives, 1});
-  const Matrix<double> up = lapack::product(to_positive_, {leading, 0, 0, negatives_, 1});
+  const Matrix<double> down = thin_product(to_negative_, {leading, negatives_, 0, positives, 1});
+  const Matrix<double> up = thin_product(to_positive_, {leading, 0, 0, negatives_, 1});
   for (int i = 0; i < size; ++i) {
     trailing(i, 0) = i < negatives_ ? down(i, 0) - trailing(i, 0) : up(i - negatives_, 0) + trailing(i, 0);
   }
   add_multiple(result, {-1, 0}, negative_part);
-  add_multiple(result, {1, 0}, from_column(lapack::product(vectors_, trailing)));
+  add_multiple(result, {1, 0}, from_column(thin_product(vectors_, trailing)));
   return scaled({length, 0}, result);
 }
 
