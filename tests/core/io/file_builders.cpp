@@ -141,6 +141,7 @@ std::string format_record(const Dims& dims, const Storage& storage) {
 
 std::string checksum_record(const GaugeField& field, const Storage& storage) {
   std::vector<std::uint64_t> crcs;
+  crcs.reserve(field.sites());
   for (std::int64_t n = 0; n < field.sites(); ++n)
     crcs.push_back(bitwise_crc(bytes_of(field.links().subspan(4 * n, 4), storage)));
   return record("scidac-checksum",

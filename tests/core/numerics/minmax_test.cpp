@@ -21,7 +21,7 @@ double sampled_error(double eps, const std::vector<Real>& coefficients, int poin
   const DigitsScope scope(100);
   std::vector<Multiprecision> wide(coefficients.size(), Multiprecision(0));
   for (std::size_t k = 0; k < wide.size(); ++k) {
-    const Multiprecision narrow = coefficients[k];
+    const Multiprecision& narrow = coefficients[k];
     mpfr_set(wide[k].backend().data(), narrow.backend().data(), MPFR_RNDN);
   }
   double largest = 0;
