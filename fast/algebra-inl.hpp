@@ -19,8 +19,8 @@ void add_product_sites(T* y, std::span<const Quads<const T>> basis, const T* fac
   for (std::int64_t site = sites.begin; site < sites.end; ++site) {
     T* const rows = y + site_rows * P::lanes * site;
     prefetch<site_rows * P::lanes>(rows);
-    std::array<P, site_rows> real;
-    std::array<P, site_rows> imaginary;
+    std::array<P, site_rows> real{};
+    std::array<P, site_rows> imaginary{};
     EPSQCD_UNROLL
     for (int r = 0; r < site_rows; ++r) real[r] = imaginary[r] = broadcast<P>(0);
     const T* factor = factors;
@@ -67,7 +67,7 @@ void gram_piece(const std::array<const T*, gram_columns>& a, std::int64_t stride
                 double* sums) {
   alignas(64) std::array<std::array<double, P::lanes>, 2 * gram_columns> lanes{};
   for (std::int64_t chunk = piece.begin; chunk < piece.end; chunk += chunk_sites) {
-    std::array<P, 2 * gram_columns> products;
+    std::array<P, 2 * gram_columns> products{};
     EPSQCD_UNROLL
     for (P& product : products) product = broadcast<P>(0);
     const std::int64_t end = site_rows * std::min(chunk + chunk_sites, piece.end);

@@ -9,6 +9,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 #undef EPSQCD_WIDE_X86
 #define EPSQCD_WIDE_X86 (HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3)
 
+/// Initialise packs and their arrays with braces: GCC compiles implicit constructors without the target's
+/// attributes, and so cannot inline the constructor of a NEON vector into them.
 template <class T, int N, bool Native = (N <= HWY_LANES(T))>
 struct Pack {
   using Real = T;

@@ -33,8 +33,8 @@ HWY_INLINE P add_spin_rotated(P a, P b) {
 /// The upper half of (1 - gamma) U psi for Step = 1, and of (1 + gamma) U^+ psi for Step = -1.
 template <int Mu, int Step, class P, class T>
 HWY_INLINE Colours<P> hop(const T* link, const T* psi) {
-  Colours<P> half;
-  Colours<P> crossed;
+  Colours<P> half{};
+  Colours<P> crossed{};
   EPSQCD_UNROLL
   for (int c = 0; c < 3; ++c) {
     half[c] = add_spin_rotated<Mu, -Step>(load<P>(psi + c * P::lanes), load<P>(psi + (3 + c) * P::lanes));
@@ -42,7 +42,7 @@ HWY_INLINE Colours<P> hop(const T* link, const T* psi) {
   }
   constexpr int next_row = Step > 0 ? 6 : 2;
   constexpr int next = Step > 0 ? 2 : 6;
-  Colours<P> result;
+  Colours<P> result{};
   EPSQCD_UNROLL
   for (int c = 0; c < 3; ++c) {
     const T* u = link + 18 * Mu + next_row * c;
@@ -122,7 +122,7 @@ HWY_INLINE void sweep_line(const Sweep<T>& sweep, const Line& line, P& squares) 
     if (at == end) x.ahead = -site_reals * span;
     const T* const in = address(sweep.in, at);
     T* const out = address(sweep.out, at);
-    std::array<P, site_rows> rows;
+    std::array<P, site_rows> rows{};
     prefetch<site_reals>(address(in, t.ahead));
     add_direction<0>(rows, links, in, x);
     prefetch<site_link_reals>(links);
