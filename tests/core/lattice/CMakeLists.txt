@@ -1,2 +1,2 @@
-epsqcd_test(lattice SOURCES backend_test.cpp dirac_matrices_test.cpp kernel_bounds_test.cpp
+epsqcd_test(lattice SOURCES backend_test.cpp dirac_matrices_test.cpp gamma_basis_test.cpp kernel_bounds_test.cpp
             LIBRARIES epsqcd::fast epsqcd::reference)
