@@ -18,6 +18,7 @@ function(epsqcd_library name)
   add_library(epsqcd_${name} STATIC ${ARGN})
   add_library(epsqcd::${name} ALIAS epsqcd_${name})
   target_include_directories(epsqcd_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  set_target_properties(epsqcd_${name} PROPERTIES EXPORT_NAME ${name})
   epsqcd_configure(epsqcd_${name})
 endfunction()
 

@@ -9,4 +9,4 @@ target_compile_definitions(epsqcd_reference PRIVATE EPSQCD_MULTIPRECISION)
 target_compile_options(epsqcd_reference PRIVATE -O1)
 target_link_libraries(epsqcd_reference
   PUBLIC epsqcd::core Boost::headers ${MPFR_LIBRARY} ${GMP_LIBRARY}
-  PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+  PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> OpenMP::OpenMP_CXX)

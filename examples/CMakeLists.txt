@@ -1,0 +1,19 @@
+# A project of its own on the installed package: cmake -S examples -B out -DCMAKE_PREFIX_PATH=PREFIX
+cmake_minimum_required(VERSION 3.25)
+project(epsqcd_examples LANGUAGES CXX)
+
+if(NOT TARGET epsqcd::fast)
+  find_package(epsqcd 0.1 REQUIRED)
+endif()
+
+add_executable(propagator propagator.cpp)
+target_link_libraries(propagator PRIVATE epsqcd::fast)
+
+add_executable(own_arrays own_arrays.cpp)
+target_link_libraries(own_arrays PRIVATE epsqcd::fast)
+
+add_executable(both_backends both_backends.cpp)
+target_link_libraries(both_backends PRIVATE epsqcd::fast epsqcd::reference)
+
+add_executable(certificate certificate.cpp)
+target_link_libraries(certificate PRIVATE epsqcd::verify)
