@@ -1,0 +1,57 @@
+"""Overlap fermions in lattice QCD, with rigorous error bounds.
+
+    links = epsqcd.read_gauge_file("field.nersc").links
+    overlap = epsqcd.Overlap(links)          # or backend="reference"
+    index = overlap.index()                  # raises Undecided rather than guess
+    pion = overlap.propagator(0.01).pion
+
+Extents and positions are listed x, y, z, t. Arrays are complex, with x the fastest coordinate: links have the
+shape (T, Z, Y, X, 4, 3, 3), for mu = x, y, z, t, row and column; a quark field has (T, Z, Y, X, 4, 3), for
+spin and colour.
+"""
+
+from . import _core
+from ._arguments import SolverOptions
+from ._bounded import Bounded, BoundedArray, BoundedField
+from ._certify import Certificate, Check, Omission, built_in_field, certify, certify_families
+from ._core import InputError, Undecided
+from ._gauge import (
+    Diagnosis,
+    GaugeFile,
+    diagnose,
+    field_hash,
+    flux_field,
+    from_degrand_rossi,
+    hyp_smeared,
+    link_trace,
+    plaquette,
+    quenched_sweep,
+    random_field,
+    read_gauge_file,
+    reunitarised,
+    stout_smeared,
+    to_degrand_rossi,
+    unit_field,
+    without_stored_signs,
+    write_gauge_file,
+)
+from ._minmax import MinmaxPolynomial, minmax
+from ._overlap import Overlap
+from ._results import Cost, DiracSpectrum, KernelSpectrum, Propagator, Solution, SolveReport, ZeroModes
+
+__version__: str = _core.version()
+
+__all__ = [
+    "Bounded", "BoundedArray", "BoundedField", "Certificate", "Check", "Cost", "Diagnosis", "DiracSpectrum",
+    "GaugeFile", "InputError", "KernelSpectrum", "MinmaxPolynomial", "Omission", "Overlap", "Propagator",
+    "Solution", "SolveReport", "SolverOptions", "Undecided", "ZeroModes", "built_in_field", "certify",
+    "certify_families", "diagnose", "field_hash", "flux_field", "from_degrand_rossi", "hyp_smeared",
+    "instruction_sets", "link_trace", "minmax", "plaquette", "quenched_sweep", "random_field",
+    "read_gauge_file", "reunitarised", "stout_smeared", "to_degrand_rossi", "unit_field",
+    "without_stored_signs", "write_gauge_file",
+]  # fmt: skip
+
+
+def instruction_sets() -> list[str]:
+    """The instruction sets of the fast backend that this machine can run, best first."""
+    return _core.instruction_sets()

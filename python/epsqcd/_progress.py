@@ -1,0 +1,42 @@
+"""Shows the progress of long calls."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import TypeAlias
+
+Progress: TypeAlias = bool | Callable[[str, float], object] | None
+
+
+class Listener:
+    """Passes progress to the caller's function, or draws one line on standard error during a `with` block."""
+
+    def __init__(self, progress: Progress) -> None:
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise TypeError(
+                f"progress must be None, a bool or a function (stage, fraction), not {progress!r}"
+            )
+        self._progress = progress
+        self._start = 0.0
+        self._width = 0
+
+    def __enter__(self) -> "Listener":
+        self._start = time.monotonic()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._width > 0:
+            print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)
+        self._width = 0
+
+    def __call__(self, stage: str, fraction: float) -> None:
+        if callable(self._progress):
+            self._progress(stage, fraction)
+        elif self._progress or (self._progress is None and self._someone_waits()):
+            line = f"epsqcd: {stage} {fraction:.0%}".ljust(self._width)
+            self._width = len(line)
+            print("\r" + line, end="", file=sys.stderr, flush=True)
+
+    def _someone_waits(self) -> bool:
+        interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        return interactive and time.monotonic() > self._start + 1
