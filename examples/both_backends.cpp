@@ -1,8 +1,8 @@
-// One function on both backends, whose enclosures have to meet: both_backends FILE
+// One function on both backends, whose enclosures have to meet.
 #include <iostream>
 
 #include <epsqcd/fast.hpp>
-#include <epsqcd/gauge_file.hpp>
+#include <epsqcd/gauge.hpp>
 #include <epsqcd/overlap.hpp>
 #include <epsqcd/reference.hpp>
 
@@ -12,8 +12,8 @@ epsqcd::Bounded<Real> lowest_eigenvalue(std::shared_ptr<epsqcd::Backend<Real>> b
   return overlap.kernel_spectrum(1, accuracy).value().eigenvalues.front();
 }
 
-int main(int argc, char** argv) try {
-  const auto field = epsqcd::read_gauge_file(argc > 1 ? argv[1] : "field.nersc").field;
+int main() try {
+  const auto field = epsqcd::random_field({2, 2, 2, 2}, 1);
   const auto fast = lowest_eigenvalue(epsqcd::fast_backend(field), 1e-10);
   const auto reference = lowest_eigenvalue(epsqcd::reference_backend(field, {}, {.digits = 30}), 1e-20);
 

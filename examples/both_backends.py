@@ -1,10 +1,10 @@
-"""One eigenvalue on both backends, and the certificate of a field: python both_backends.py FILE"""
+"""One eigenvalue on both backends, and the certificate of a field."""
 
 import sys
 
 import epsqcd
 
-links = epsqcd.read_gauge_file(sys.argv[1]).links
+links = epsqcd.random_field((2, 2, 2, 2), seed=1)
 
 fast = epsqcd.Overlap(links).kernel_spectrum(1).eigenvalues[0]
 reference = epsqcd.Overlap(links, backend="reference", digits=30).kernel_spectrum(1, 1e-20).eigenvalues[0]

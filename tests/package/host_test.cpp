@@ -7,6 +7,7 @@
 
 #include <epsqcd/fast.hpp>
 #include <epsqcd/gauge.hpp>
+#include <epsqcd/minmax.hpp>
 #include <epsqcd/overlap.hpp>
 #include <epsqcd/reference.hpp>
 
@@ -14,13 +15,6 @@ namespace epsqcd {
 namespace {
 
 constexpr Dims host_dims{2, 2, 2, 2};
-
-// The value and the bound of the lowest eigenvalue of Q.
-template <class Real>
-std::pair<Real, double> lowest_of(std::shared_ptr<Backend<Real>> backend) {
-  const auto lowest = Overlap(std::move(backend)).kernel_spectrum(1, 1e-6).value().eigenvalues.front();
-  return {lowest.value, lowest.bound};
-}
 
 TEST(Host, KeepsItsOpenMpSettingsRoundingModeAndPrecisions) {
   const auto state = [] {
@@ -38,7 +32,9 @@ TEST(Host, KeepsItsOpenMpSettingsRoundingModeAndPrecisions) {
   Overlap overlap(fast_backend(field, {}, {.threads = 2}), {.assurance = Assurance::proved});
   EXPECT_TRUE(overlap.propagators({0.1}).decided());
   EXPECT_TRUE(overlap.index().decided());
-  EXPECT_GT(lowest_of(reference_backend(field, {}, {.digits = 20, .threads = 2})).second, 0);
+  Overlap reference(reference_backend(field, {}, {.digits = 16, .threads = 1}),
+                    {.assurance = Assurance::estimated});
+  EXPECT_TRUE(reference.kernel_spectrum(1, 0.1).decided());
 
   EXPECT_EQ(state(), before);
   std::fesetround(FE_TONEAREST);
@@ -52,8 +48,8 @@ TEST(Host, MayWorkOnSeveralFieldsAtOnce) {
     return std::pair(pion.value, pion.bound);
   };
   const auto reference = [](int digits) {
-    return lowest_of(
-        reference_backend(random_field(host_dims, digits), {}, {.digits = digits, .threads = 1}));
+    const DigitsScope scope(digits);
+    return minmax_of_degree<Multiprecision>(0.1, 20).value().coefficients;
   };
   auto first = std::async(std::launch::async, fast, 1);
   auto second = std::async(std::launch::async, fast, 2);

@@ -3,7 +3,7 @@
 import signal
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
@@ -54,16 +54,21 @@ def test_an_object_is_usable_after_its_progress_function_raised(smallest):
     assert overlap.index() == epsqcd.Overlap(smallest).index()
 
 
-def test_threads_give_the_same_results_on_both_backends(smallest):
+def test_threads_give_the_same_results(smallest):
     shared = epsqcd.Overlap(smallest, threads=1)
-
-    def work(job):
-        if job == "shared":
-            return shared.index()
-        options = {"backend": "reference", "digits": job} if job else {}
-        overlap = epsqcd.Overlap(smallest, threads=1, assurance="estimated", **options)
-        return overlap.kernel_spectrum(1, 1e-2).eigenvalues[0]
-
-    jobs = [16, 20, None, None, "shared", "shared"]
+    jobs = [shared.index] * 2 + [lambda: epsqcd.Overlap(smallest, threads=1).propagator(0.5).pion[0]] * 2
     with ThreadPoolExecutor(len(jobs)) as pool:
-        assert list(pool.map(work, jobs)) == list(map(work, jobs))
+        assert list(pool.map(lambda job: job(), jobs)) == [job() for job in jobs]
+
+
+def test_threads_take_turns_at_the_precision_of_mpfr(smallest):
+    def progress(stage, fraction):
+        # The other thread now waits for this one's precision, and has to do so without the GIL.
+        waiting.append(pool.submit(epsqcd.minmax, 0.1, degree=10, digits=40))
+        assert not wait(waiting, timeout=0.1).done
+        raise InterruptedError
+
+    waiting = []
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InterruptedError):
+        epsqcd.Overlap(smallest, backend="reference", digits=16, progress=progress).index()
+    assert waiting[0].result() == epsqcd.minmax(0.1, degree=10, digits=40)

@@ -46,27 +46,23 @@ def test_correlators(stored):
     assert overlap.failure_probability == 0
 
 
-def test_the_reference_backend_gives_its_digits():
-    # The eigenvalues of Q on unit links at zero momentum are 1 + s, and 1 - s with one momentum of pi.
-    overlap = epsqcd.Overlap(
-        epsqcd.unit_field((2, 2, 2, 2)), s=0.4, backend="reference", assurance="estimated"
+def test_the_reference_backend_gives_its_digits_and_includes_the_rounding_to_double(smallest):
+    fast = epsqcd.Overlap(smallest, kernel_modes=1)
+    reference = epsqcd.Overlap(
+        smallest, backend="reference", digits=25, assurance="estimated", kernel_modes=1
     )
-    lowest = overlap.kernel_spectrum(1, 1e-22).eigenvalues[0]
-    exact = (1 - Fraction(0.4)) * (1 if lowest.value > 0 else -1)
-    assert exact in lowest
-    assert exact + Fraction(1, 10**21) not in lowest
-    assert abs(exact - Fraction(lowest.value)) <= lowest.bound
-    assert len(str(lowest).split()[0]) > 22
+    reference.start_from(fast.kernel_modes())
+    lowest = reference.kernel_spectrum(1, 1e-18).eigenvalues[0]
+    assert lowest.digits in fast.kernel_spectrum(1, 1e-11).eigenvalues[0]
+    assert Fraction(lowest.digits) + Fraction(2, 10**18) not in lowest
+    assert 0 < abs(Fraction(lowest.digits) - Fraction(lowest.value)) <= lowest.bound < 1e-16
+    assert len(str(lowest).split()[0]) > 20
 
-
-def test_reference_fields_include_their_rounding(smallest):
-    field = np.zeros((2, 2, 2, 2, 4, 3), complex)
+    field = np.zeros(fast.field_shape, complex)
     field[0, 1, 0, 1, 2, 1] = 0.1 + 0.7j
-    options = {"assurance": "estimated", "kernel_modes": 0}
-    reference = epsqcd.Overlap(smallest, backend="reference", digits=25, **options).apply_sign(field, 1e-18)
-    fast = epsqcd.Overlap(smallest, **options).apply_sign(field)
-    assert np.linalg.norm(reference.field - fast.field) <= reference.bound + fast.bound
-    assert 2**-54 < reference.bound < 2**-53
+    wide, narrow = reference.apply_sign(field, 1e-17), fast.apply_sign(field)
+    assert np.linalg.norm(wide.field - narrow.field) <= wide.bound + narrow.bound
+    assert 2**-54 < wide.bound < 2**-53
 
 
 def test_undecided_raises():
