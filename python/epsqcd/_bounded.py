@@ -23,7 +23,9 @@ def exact_decimal(raw: RawNumber) -> Decimal:
     if isinstance(raw, float):
         return Decimal.from_float(raw)
     mantissa, exponent = raw
-    return _EXACT.normalize(_EXACT.multiply(mantissa, _EXACT.power(2, exponent)))
+    if exponent >= 0:
+        return Decimal(mantissa << exponent)
+    return _EXACT.normalize(_EXACT.scaleb(mantissa * 5**-exponent, exponent))
 
 
 def _widened(bound: float, old: Decimal, new: Decimal | float) -> float:
