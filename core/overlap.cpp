@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "core/lattice/geometry.hpp"
+#include "core/numerics/default_arithmetic.hpp"
 #include "core/numerics/real.hpp"
 #include "core/physics/correlators.hpp"
 #include "core/physics/sources.hpp"
@@ -98,6 +99,7 @@ class Overlap<Real>::State {
   /// Runs a computation, and gives its result the assurance of the certificates behind it.
   template <class Computation>
   auto run(Computation computation) -> Certified<decltype(computation())> {
+    const DefaultArithmetic arithmetic;
     const auto scope = backend->scalar_scope();
     const Stopwatch stopwatch(cost.seconds);
     try {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/numerics/default_arithmetic.hpp"
 #include "core/numerics/minmax_bounds.hpp"
 #include "core/numerics/minmax_estimates.hpp"
 #include "core/numerics/minmax_exchange.hpp"
@@ -47,6 +48,7 @@ bool has_tight_bounds(const MinmaxPolynomial<Real>& polynomial) {
 
 template <class Real>
 Certified<MinmaxPolynomial<Real>> minmax_of_degree(double eps, int degree) {
+  const DefaultArithmetic arithmetic;
   require_minmax_eps(eps);
   require_input(degree >= 0 && degree <= max_minmax_degree, "the degree must be from 0 to {}, not {}",
                 max_minmax_degree, degree);
@@ -61,6 +63,7 @@ Certified<MinmaxPolynomial<Real>> minmax_of_degree(double eps, int degree) {
 template <class Real>
 Certified<MinmaxPolynomial<Real>> minmax_of_accuracy(double eps, double delta) {
   using Result = Certified<MinmaxPolynomial<Real>>;
+  const DefaultArithmetic arithmetic;
   require_minmax_eps(eps);
   require_input(delta > 0 && delta < 1, "delta must lie strictly between 0 and 1, not {}", delta);
   const auto require_degree = [&](bool holds) {

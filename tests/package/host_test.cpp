@@ -29,7 +29,9 @@ TEST(Host, KeepsItsOpenMpSettingsRoundingModeAndPrecisions) {
   std::fesetround(FE_DOWNWARD);
   const auto before = state();
 
-  Overlap overlap(fast_backend(field, {}, {.threads = 2}), {.assurance = Assurance::proved});
+  const auto rounds_to_nearest = [](const Progress&) { EXPECT_EQ(std::fegetround(), FE_TONEAREST); };
+  Overlap overlap(fast_backend(field, {}, {.threads = 2}),
+                  {.assurance = Assurance::proved, .progress = rounds_to_nearest});
   EXPECT_TRUE(overlap.propagators({0.1}).decided());
   EXPECT_TRUE(overlap.index().decided());
   Overlap reference(reference_backend(field, {}, {.digits = 16, .threads = 1}),
