@@ -14,7 +14,7 @@ install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/epsqcd)
 install(EXPORT epsqcd NAMESPACE epsqcd:: FILE epsqcd-targets.cmake DESTINATION ${package_folder})
-write_basic_package_version_file(epsqcd-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(epsqcd-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/epsqcd-config.cmake ${PROJECT_BINARY_DIR}/epsqcd-config-version.cmake
         DESTINATION ${package_folder})
 
