@@ -10,3 +10,8 @@ target_link_libraries(epsqcd_fast PUBLIC epsqcd::core PRIVATE hwy::hwy OpenMP::O
 if(EPSQCD_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()
+
+# The unrolled kernels take minutes to compile with both sanitizers, so they get the address sanitizer alone.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=[a-z,]*undefined")
+  set_source_files_properties(kernels.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=undefined)
+endif()
