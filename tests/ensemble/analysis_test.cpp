@@ -122,7 +122,7 @@ TEST_F(Averages, RecoverTheCondensateAndCarryTheBounds) {
   EXPECT_NEAR(found.mean_squared_index.error, std::sqrt(1.0 / 12), 1e-15);
   EXPECT_EQ(found.susceptibility.value, 0.5 / 16);
   EXPECT_GE(found.failure_probability, 4e-12);
-  EXPECT_NEAR(found.sigma.value().value, sigma, 1e-15);
+  EXPECT_NEAR(found.sigma ? found.sigma->value : HUGE_VAL, sigma, 1e-15);
   ASSERT_EQ(found.eigenvalues.size(), 4);
   for (const EigenvalueAverage& one : found.eigenvalues) {
     EXPECT_NEAR(one.sigma.value, sigma, 1e-15);
@@ -131,6 +131,7 @@ TEST_F(Averages, RecoverTheCondensateAndCarryTheBounds) {
     EXPECT_THAT(one.mean.bound, testing::AllOf(testing::Ge(1e-6), testing::Le(1e-6 + 1e-14)));
   }
   std::vector<std::string> averaged;
+  averaged.reserve(found.correlators.size());
   for (const CorrelatorAverage& one : found.correlators)
     averaged.push_back(one.name + std::to_string(one.sector.value_or(9)));
   EXPECT_THAT(averaged, testing::ElementsAre("left_current9", "left_current0", "left_current1", "pion0",
@@ -152,18 +153,20 @@ TEST_F(Averages, ReportEachFieldThatIsLeftOut) {
   result.field["dims"] = std::vector<std::int64_t>{4, 2, 2, 2};
   write_result(at("g5.h5"), result);
   result = field("g", 0, 100);
-  result.spectrum.value().paired_zero_modes = 1;
+  if (!result.spectrum) FAIL();
+  result.spectrum->paired_zero_modes = 1;
   write_result(at("=g6.h5"), result);
   write_result(at("0.h5"), field("h", 3, 1));
 
   const Analysis found = analyse(read_sample(folder_, 1), 1);
   std::vector<std::string> causes;
+  causes.reserve(found.left_out.size());
   for (const LeftOut& one : found.left_out) causes.push_back(one.name + " " + one.cause);
   EXPECT_THAT(causes,
               testing::UnorderedElementsAre("0 skipped", "g1 undecided", "g2 unreadable", "g3 pending",
                                             "g4 duplicate", "g5 other lattice", "=g6 paired zero modes"));
   EXPECT_EQ(found.fields, 5);
-  EXPECT_NEAR(found.sigma.value().value, sigma, 1e-15);
+  EXPECT_NEAR(found.sigma ? found.sigma->value : HUGE_VAL, sigma, 1e-15);
   EXPECT_THAT(analysis_csv(found), HasSubstr(",\"'=g6\","));
 }
 
