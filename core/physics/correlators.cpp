@@ -39,9 +39,9 @@ Interval slice_norm(const Matrix<Real>& gram, const Rounding& rounding) {
               (1 - trace_rounding(rounding)));
 }
 
-/// gamma_mu P- times the block. Exact, since the entries of gamma_mu are powers of i.
+/// gamma_mu P-, from negative to positive chirality. Products with it are exact: its entries are powers of i.
 template <class Real>
-Matrix<Real> with_vertex(int mu, const Matrix<Real>& block) {
+Matrix<Real> left_vertex(int mu) {
   Matrix<Real> vertex(weyl_components, weyl_components);
   for (int spin = 0; spin < 2; ++spin) {
     const GammaEntry& entry = gamma_matrices[mu][spin];
@@ -50,7 +50,32 @@ Matrix<Real> with_vertex(int mu, const Matrix<Real>& block) {
           std::complex<Real>(entry.value.real(), entry.value.imag());
     }
   }
-  return product(vertex, block);
+  return vertex;
+}
+
+/// The matrix G for which the three-point function is Re tr[G A(t')], with the block as A(t).
+template <class Real>
+Matrix<Real> weak_contraction(const Matrix<Real>& block, int sign) {
+  Matrix<Real> sum(weyl_components, weyl_components);
+  for (int mu = 0; mu < 4; ++mu) {
+    const Matrix<Real> vertex = left_vertex<Real>(mu);
+    const Matrix<Real> once = product(vertex, block);
+    const Matrix<Real> twice = product(once, vertex);
+    const std::complex<Real> trace = trace_of(once);
+    for (int j = 0; j < weyl_components; ++j) {
+      for (int i = 0; i < weyl_components; ++i) sum(i, j) += trace * vertex(i, j) - twice(i, j) * Real(sign);
+    }
+  }
+  return sum;
+}
+
+template <class Real>
+Interval frobenius_norm(const Matrix<Real>& matrix) {
+  Interval squares = 0;
+  for (int j = 0; j < matrix.columns(); ++j) {
+    for (int i = 0; i < matrix.rows(); ++i) squares += square(modulus(matrix(i, j)));
+  }
+  return sqrt(squares);
 }
 
 }  // namespace
@@ -104,7 +129,7 @@ std::vector<Bounded<Real>> left_current_correlator(const std::vector<CurrentBloc
   std::vector<Bounded<Real>> result;
   result.reserve(blocks.size());
   for (const auto& block : blocks) {
-    result.push_back({-trace_of(with_vertex(time_direction, block.matrix)).real(),
+    result.push_back({-trace_of(product(left_vertex<Real>(time_direction), block.matrix)).real(),
                       (block.error + rounding * block.norm).upper()});
   }
   return result;
@@ -113,27 +138,26 @@ std::vector<Bounded<Real>> left_current_correlator(const std::vector<CurrentBloc
 template <class Real>
 std::vector<std::vector<Bounded<Real>>> weak_correlator(const std::vector<CurrentBlock<Real>>& blocks,
                                                         int sign) {
-  // No term passes through more than 24 roundings, and the real products of a complex one add up to at most
-  // twice it.
-  const Interval rounding = 2 * rounding_growth(24, unit_roundoff<Real>());
-  std::vector<std::vector<Matrix<Real>>> vertices(blocks.size());
-  for (std::size_t t = 0; t < blocks.size(); ++t) {
-    for (int mu = 0; mu < 4; ++mu) vertices[t].push_back(with_vertex(mu, blocks[t].matrix));
+  // In units of a block's `norm`: the terms of G add up to at most 4 (sqrt(6) + 1) < 14 in the Frobenius
+  // norm, and pass through at most 10 roundings. The trace with G takes 13 more, and complex products a
+  // factor 2.
+  const Interval rounding = 2 * 14 * rounding_growth(24, unit_roundoff<Real>());
+  std::vector<Matrix<Real>> contractions;
+  std::vector<Interval> norms;  // of the exact contractions of the computed blocks
+  for (const auto& block : blocks) {
+    contractions.push_back(weak_contraction(block.matrix, sign));
+    norms.push_back(frobenius_norm(contractions.back()) + rounding * block.norm);
   }
   std::vector<std::vector<Bounded<Real>>> result(blocks.size());
   for (std::size_t t = 0; t < blocks.size(); ++t) {
     for (std::size_t u = 0; u < blocks.size(); ++u) {
-      Real sum = 0;
-      for (int mu = 0; mu < 4; ++mu) {
-        const Matrix<Real>& a = vertices[t][mu];
-        const Matrix<Real>& b = vertices[u][mu];
-        sum += (trace_of(a) * trace_of(b)).real() - sign * trace_of(product(a, b)).real();
-      }
-      // Each of the eight terms is bilinear, and at most the product of the sums of singular values.
+      // The function is bilinear and symmetric, and each of its eight terms is at most the product of the
+      // sums of singular values.
       const auto& a = blocks[t];
       const auto& b = blocks[u];
-      const Interval term = (a.norm + Interval(a.error)) * b.error + (a.error + rounding * a.norm) * b.norm;
-      result[t].push_back({sum, (8 * term).upper()});
+      const Interval bound = norms[t] * b.error + norms[u] * a.error + 8 * Interval(a.error) * b.error +
+                             rounding * a.norm * b.norm;
+      result[t].push_back({trace_of(product(contractions[t], b.matrix)).real(), bound.upper()});
     }
   }
   return result;

@@ -34,8 +34,8 @@ TEST_P(StoredPropagators, CorrelatorsAreEnclosed) {
     expect_stored(found.left_current, exact["left_current"], found.mass, 1e-6);
     if (!exact.contains("weak_plus")) continue;
     for (std::size_t t = 0; t < found.weak_plus.size(); ++t) {
-      expect_stored(found.weak_plus[t], exact["weak_plus"][t], found.mass, 1e-4);
-      expect_stored(found.weak_minus[t], exact["weak_minus"][t], found.mass, 1e-4);
+      expect_stored(found.weak_plus[t], exact["weak_plus"][t], found.mass, 1e-5);
+      expect_stored(found.weak_minus[t], exact["weak_minus"][t], found.mass, 1e-5);
     }
   }
 }
