@@ -14,7 +14,9 @@ CgSolution solve_plain(const Dirac<Real>& dirac, Block source, const std::vector
   const Backend<Real>& backend = algebra.backend();
   const int size = source.size();
   const double start = largest_ratio(algebra.approx_norms(source), targets);
-  const auto level = dirac.sign().level(0.2 / start, Precision::full);
+  // However little is left to gain, the error of the operator has to stay well below the mass.
+  const double coarsest = dirac.mass() > 0 ? 1e-3 * dirac.mass() : 1e-6;
+  const auto level = dirac.sign().level(std::min(0.2 / start, coarsest), Precision::full);
   CgSolution solution{backend.zeros(size, Precision::full)};
   Block& residual = source;
   Block direction = backend.zeros(size, Precision::full);

@@ -98,7 +98,21 @@ const Known& Oracle::propagator(double mass) {
   if (!propagators_.contains(mass)) {
     Columns sources(dimension_, site_components);
     for (int j = 0; j < site_components; ++j) sources(j, j) = 1;
-    propagators_.emplace(mass, solve(sources, mass));
+    constexpr int half = site_components / 2;
+    const Known plus = solve(columns_of(sources, 0, half), mass);
+    const Known minus = solve(columns_of(sources, half, half), mass);
+    Known whole{side_by_side({plus.value, minus.value}), max(Interval(plus.error), minus.error).upper(),
+                name_};
+    if (index() != 0 && !has_paired_zero_modes()) {
+      // An error is a residual over the mass, but the chirality without zero modes divides it by the gap
+      // instead.
+      const Interval least =
+          sqrt(square(mass) + max(1 - square(Interval(mass) / (2 * radius_)), 0) * square(dirac_gap()));
+      const Known& singular = index() > 0 ? plus : minus;
+      const Known& regular = index() > 0 ? minus : plus;
+      whole.left_handed_error = max(singular.error * (mass / least), regular.error).upper();
+    }
+    propagators_.emplace(mass, std::move(whole));
   }
   return propagators_.at(mass);
 }

@@ -17,6 +17,8 @@ struct Known {
   Columns value;
   double error = 0;  ///< of each column, before it was rounded to double
   std::string_view truth;
+  /// Of a propagator: the same for the blocks that change chirality, where that is known to be less.
+  double left_handed_error = std::numeric_limits<double>::infinity();
 
   /// The distance from computed fields, which may have been rounded to double as well.
   [[nodiscard]] Measurement distance_to(const Columns& computed) const;

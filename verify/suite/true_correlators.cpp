@@ -45,8 +45,11 @@ TrueCorrelators true_correlators(const Known& propagator, int slices) {
   const double inexact = std::sqrt(site_components) * propagator.error;
   // Of a sum of products of entries, given the Frobenius norm of their matrix. Rounding errors of long sums
   // are taken to add up like a random walk.
+  const double left_inexact =
+      std::sqrt(site_components) * std::min(propagator.error, propagator.left_handed_error);
   const auto error_of = [&](double norm) {
-    return (2 * norm + inexact) * inexact + 4 * std::sqrt(site_components * rows) * double_unit * norm * norm;
+    return (2 * norm + left_inexact) * left_inexact +
+           4 * std::sqrt(site_components * rows) * double_unit * norm * norm;
   };
   TrueCorrelators result;
   std::vector<SliceCurrents> currents(slices);
