@@ -36,7 +36,7 @@ struct ColumnBytes {
   const double kernel_search = 4 * kernel * column.full + kernel * column.search;
   const double kept = 1.7 * kernel * column.full + 0.7 * kernel * column.search + 4 * sector * column.full;
   const double sector_search = 15 * sector * column.full;
-  const double earlier = 24.0 * std::clamp(work.masses - 1, 0, 2);
+  const double earlier = work.masses > 1 ? 24 : 0;
   const double solve = work.masses == 0 ? 0
                                         : 2 * recycled_capacity(sites) * column.search +
                                               (168 + earlier + work.kept_columns) * column.full;

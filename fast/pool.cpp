@@ -22,15 +22,15 @@ std::size_t rounded_up(std::size_t bytes, std::size_t unit) { return (bytes + un
 Pool::Slab::Slab(std::size_t buffer_bytes, std::size_t stagger) : buffer_bytes(buffer_bytes) {
   const std::size_t stride = rounded_up(buffer_bytes, cache_line) + stagger_bytes;
   const std::size_t offset = stagger % staggers * stagger_bytes;
-  const std::size_t least = offset + stride * std::clamp<std::size_t>(4 * huge_page / stride, 1, 8);
-  const std::size_t alignment = least >= huge_page ? huge_page : cache_line;
-  bytes = rounded_up(least, alignment);
-  capacity = (bytes - offset) / stride;
+  capacity = std::clamp<std::size_t>(4 * huge_page / stride, 1, 8);
+  bytes = offset + stride * capacity;
+  const std::size_t alignment = bytes >= huge_page ? huge_page : cache_line;
   unused.reserve(capacity);
-  memory = std::aligned_alloc(alignment, bytes);
+  memory = std::aligned_alloc(alignment, rounded_up(bytes, alignment));
   if (memory == nullptr) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-  if (alignment == huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
+  // The tail stays on small pages, of which only those in use take memory.
+  if (alignment == huge_page) madvise(memory, bytes / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
   for (std::size_t i = capacity; i-- > 0;) unused.push_back(static_cast<char*>(memory) + offset + i * stride);
 }
@@ -44,7 +44,10 @@ Pool::Buffer Pool::acquire(std::size_t bytes) {
   });
   if (slab == slabs_.end()) {
     slab = slabs_.emplace(slabs_.end(), bytes, slabs_.size());
-  } else if (slab->unused.size() == slab->capacity) {
+    bytes_ += slab->bytes;
+    most_bytes_ = std::max(most_bytes_, bytes_ - idle_bytes_);
+    free_idle_slabs(*slab);
+  } else if (slab->idle()) {
     --idle_slabs_;
     idle_bytes_ -= slab->bytes;
   }
@@ -53,14 +56,30 @@ Pool::Buffer Pool::acquire(std::size_t bytes) {
   return buffer;
 }
 
+void Pool::free_idle_slabs(const Slab& spared) {
+  slabs_.remove_if([&](const Slab& slab) {
+    if (bytes_ <= most_bytes_ || &slab == &spared || !slab.idle()) return false;
+    --idle_slabs_;
+    idle_bytes_ -= slab.bytes;
+    bytes_ -= slab.bytes;
+    return true;
+  });
+}
+
+std::size_t Pool::held_bytes() {
+  const std::lock_guard lock(mutex_);
+  return bytes_;
+}
+
 void Pool::release(Slab& slab, void* buffer) {
   const std::lock_guard lock(mutex_);
   slab.unused.push_back(buffer);
-  if (slab.unused.size() < slab.capacity) return;
+  if (!slab.idle()) return;
   if (idle_slabs_ < max_idle_slabs || idle_bytes_ + slab.bytes <= max_idle_bytes) {
     ++idle_slabs_;
     idle_bytes_ += slab.bytes;
   } else {
+    bytes_ -= slab.bytes;
     slabs_.remove_if([&slab](const Slab& candidate) { return &candidate == &slab; });
   }
 }

@@ -10,7 +10,8 @@
 namespace epsqcd::fast {
 
 /// Hands out buffers from slabs, each of which serves one size. Large slabs ask for huge pages.
-/// It keeps at most max_idle_bytes, or max_idle_slabs if that is more, in slabs that are wholly unused.
+/// It keeps at most max_idle_bytes, or max_idle_slabs if that is more, in slabs that are wholly unused, and
+/// never more in all than was once in use.
 /// Safe to use from several threads.
 class Pool : public std::enable_shared_from_this<Pool> {
   struct Slab;
@@ -30,12 +31,17 @@ class Pool : public std::enable_shared_from_this<Pool> {
   /// Uninitialised, and aligned to 64 bytes. Throws std::bad_alloc.
   [[nodiscard]] Buffer acquire(std::size_t bytes);
 
+  /// In all slabs, used or not.
+  [[nodiscard]] std::size_t held_bytes();
+
  private:
   struct Slab {
     Slab(std::size_t buffer_bytes, std::size_t stagger);
     Slab(const Slab&) = delete;
     Slab& operator=(const Slab&) = delete;
     ~Slab();
+
+    [[nodiscard]] bool idle() const { return unused.size() == capacity; }
 
     std::size_t buffer_bytes;
     std::size_t bytes;
@@ -45,9 +51,12 @@ class Pool : public std::enable_shared_from_this<Pool> {
   };
 
   void release(Slab& slab, void* buffer);
+  void free_idle_slabs(const Slab& spared);
 
   std::mutex mutex_;
   std::list<Slab> slabs_;
+  std::size_t bytes_ = 0;
+  std::size_t most_bytes_ = 0;  ///< that slabs in use ever took
   std::size_t idle_slabs_ = 0;
   std::size_t idle_bytes_ = 0;
 };

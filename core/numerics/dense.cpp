@@ -68,6 +68,14 @@ Matrix<Real> mirrored(Matrix<Real> a) {
 }
 
 template <class Real>
+Matrix<Real> hermitian_part(Matrix<Real> a) {
+  for (int j = 0; j < a.columns(); ++j) {
+    for (int i = j + 1; i < a.rows(); ++i) a(i, j) = (a(i, j) + std::conj(a(j, i))) / Real(2);
+  }
+  return mirrored(std::move(a));
+}
+
+template <class Real>
 Matrix<Real> identity(int size) {
   Matrix<Real> result(size, size);
   for (int j = 0; j < size; ++j) result(j, j) = Real(1);
@@ -116,6 +124,7 @@ template Eigensystem<CompiledReal> approx_eigensystem(const Matrix<CompiledReal>
 template Orthonormaliser<CompiledReal> approx_orthonormaliser(const Matrix<CompiledReal>&, double);
 template InversePower<CompiledReal> approx_inverse(const Matrix<CompiledReal>&, double, bool);
 template Matrix<CompiledReal> mirrored(Matrix<CompiledReal>);
+template Matrix<CompiledReal> hermitian_part(Matrix<CompiledReal>);
 template Matrix<CompiledReal> identity<CompiledReal>(int);
 template std::vector<double> approx_column_norms(const Matrix<CompiledReal>&);
 template Matrix<CompiledReal> product(const Matrix<CompiledReal>&, const Matrix<CompiledReal>&);

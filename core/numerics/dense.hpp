@@ -43,6 +43,10 @@ template <class Real>
 template <class Real>
 [[nodiscard]] Matrix<Real> mirrored(Matrix<Real> a);
 
+/// (A + A^+) / 2.
+template <class Real>
+[[nodiscard]] Matrix<Real> hermitian_part(Matrix<Real> a);
+
 template <class Real>
 [[nodiscard]] Matrix<Real> identity(int size);
 

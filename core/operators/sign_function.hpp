@@ -63,7 +63,7 @@ class SignFunction {
 
   /// Estimates the error that rounding usually leaves, which is far below the rule of section 5.3.
   [[nodiscard]] double approx_typical_rounding(Precision precision) const {
-    return 0.5 * context_->backend().rounding(precision).unit / std::sqrt(eps_);
+    return 1.5 * context_->backend().rounding(precision).unit / std::sqrt(eps_);
   }
 
   /// The approximation, computed at a level. The result has the precision of the block.

@@ -17,19 +17,15 @@ constexpr double step_share = 0.4;
 /// A coarser sign function would slow the convergence down.
 constexpr double coarsest_sign = 0.03;
 
-/// An error delta of the sign function moves an eigenvalue of A by about 2 delta^2, so delta has to be this
-/// far below the root of the least.
+/// An error delta of the sign function moves an eigenvalue of A by 2 delta^2 or more, so delta has to be at
+/// least this far below the root of the least.
 constexpr double low_share = 0.15;
 
 /// A correction that is this much longer than its source consists of a few modes near zero. Following them
-/// with the degree would cost too much, so the iteration ends once they have settled, and the caller
-/// eliminates them.
+/// with the degree would cost too much, so the caller gets it after one cycle, and eliminates them.
 constexpr double near_null_length = 15;
-constexpr double settled = 0.03;
-/// The degree follows steps up to this length, relative to their residual.
+/// The degree follows steps up to this length, relative to their preconditioned residual.
 constexpr double most_amplification = 3;
-/// The short recursion can stall on modes near zero. It then ends, which counts as a setback.
-constexpr int most_idle_steps = 60;
 
 template <class Real>
 class BlockCg {
@@ -56,9 +52,11 @@ class BlockCg {
       const Cycle cycle = run_cycle(algebra_.copy(source), targets, goals, aim, excess);
       system_.on_cycle();
       algebra_.combine(1, solution, 1, cycle.correction);
-      goals = reachable(targets, algebra_.approx_norms(solution));
+      const auto lengths = algebra_.approx_norms(solution);
+      goals = reachable(targets, lengths);
       const double left = largest_ratio(cycle.residuals, goals);
-      if (cycle.near_null || left <= (goals == targets ? 1.2 : 20)) break;
+      if (left <= (goals == targets ? 1.2 : 20)) break;
+      if (system_.stop_near_null && std::ranges::max(lengths) > near_null_length) break;
 
       const double accuracy = 0.3 / largest_ratio(algebra_.approx_norms(cycle.correction), goals);
       algebra_.combine(1, source, -1, system_.approx_apply(cycle.correction, level(accuracy)));
@@ -75,7 +73,6 @@ class BlockCg {
   struct Cycle {
     Block correction;
     std::vector<double> residuals;  ///< estimates that include the errors of the sign function
-    bool near_null = false;         ///< the correction is mostly made of modes near zero
   };
 
   /// Estimates the error of the operator on a column of norm 1, with a polynomial of this error.
@@ -110,24 +107,23 @@ class BlockCg {
     for (bool going = true; going;) {
       on_iteration_(largest_ratio(cycle.residuals, targets));
       const double needed = control_.adapt_degree ? aim / excess : 1 / start;
+      Block directions = system_.precondition(residual);
+      const double stretch = largest_ratio(algebra_.approx_norms(directions), goals) / excess;
       const SignLevel<Real> now =
-          level(std::min(step_share * needed, 0.3) / std::min(amplification_, most_amplification));
-      const Steps steps = step(residual, cycle.correction, now, excess > 10 * aim);
+          level(std::min(step_share * needed, 0.3) / std::max(stretch * amplification_, 0.3));
+      const Steps steps = step(std::move(directions), residual, cycle.correction, now, excess > 10 * aim);
       const double error = error_of(now.polynomial->delta);
       for (int j = 0; j < size; ++j) drifts[j] = std::hypot(drifts[j], error * steps.lengths[j]);
-      amplification_ = std::max(largest_ratio(steps.lengths, goals) / excess, 0.3);
+      amplification_ = std::min(largest_ratio(steps.lengths, goals) / (stretch * excess), most_amplification);
       cycle.residuals = algebra_.approx_norms(residual);
       excess = largest_ratio(cycle.residuals, goals);
       const double drift = largest_ratio(drifts, goals);
-      const double length = std::ranges::max(algebra_.approx_norms(cycle.correction));
-      cycle.near_null = length > near_null_length;
       if (excess < 0.5 * best) {
         best = excess;
         idle = 0;
       }
-      going = steps.positive && excess > aim && (cycle.near_null || ++idle < most_idle_steps) &&
-              (cycle.near_null ? std::ranges::max(steps.lengths) > settled * length
-                               : excess > std::min(drift, 0.1 * start));
+      going = steps.positive && ++idle < system_.patience && excess > aim &&
+              excess > std::min(drift, 0.1 * start);
     }
     for (int j = 0; j < size; ++j) cycle.residuals[j] = std::hypot(cycle.residuals[j], drifts[j]);
     return cycle;
@@ -138,8 +134,7 @@ class BlockCg {
     bool positive;  ///< false if the operator was too inexact to be positive on the directions
   };
 
-  Steps step(Block& residual, Block& correction, const SignLevel<Real>& now, bool far) {
-    Block directions = system_.precondition(residual);
+  Steps step(Block directions, Block& residual, Block& correction, const SignLevel<Real>& now, bool far) {
     if (last_.vectors.size() > 0) {
       backend_.add_product(directions, last_.vectors,
                            negated(product(last_.inverse, backend_.gram(last_.images, directions))));
@@ -153,7 +148,8 @@ class BlockCg {
     Block images = system_.approx_apply(directions, now);
     system_.on_step(directions, far);
 
-    auto inverse = approx_inverse(backend_.gram(directions, images), noise_);
+    // Directions that were dropped have no curvature in the hermitian part, whatever the images' rounding.
+    auto inverse = approx_inverse(hermitian_part(backend_.gram(directions, images)), noise_);
     const Matrix<Real> c = product(inverse.matrix, backend_.gram(directions, residual));
     backend_.add_product(correction, directions, c);
     backend_.add_product(residual, images, negated(c));
@@ -178,7 +174,7 @@ class BlockCg {
   double rounding_;                                          ///< of the sign function
   double noise_;                                             ///< of the algebra
   double lowest_ = std::numeric_limits<double>::infinity();  ///< the least curvature so far
-  double amplification_ = 1;  ///< the length of the last step over that of its residual
+  double amplification_ = 0.3;  ///< the length of the last step over that of its preconditioned residual
   Directions last_;
 };
 

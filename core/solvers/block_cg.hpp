@@ -14,7 +14,9 @@ template <class Real>
 struct BlockSystem {
   const SignFunction<Real>* sign;
   Precision precision;
-  double sensitivity;  ///< the factor by which an error of the sign function enters
+  double sensitivity;   ///< the factor by which an error of the sign function enters
+  int patience;         ///< a cycle ends if so many steps do not halve its residual
+  bool stop_near_null;  ///< return a correction as soon as it proves to be mostly made of modes near zero
   /// The least eigenvalue that has to be reckoned with, or infinity if the preconditioner would show it.
   std::function<double()> lowest;
   std::function<Block(const Block&, const SignLevel<Real>&)> approx_apply;

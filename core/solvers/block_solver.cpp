@@ -43,49 +43,6 @@ Preimages copy_preimages(const Algebra<Real>& algebra, const Preimages& y) {
   return {y.sectors, algebra.copy(y.fields), algebra.copy(y.images)};
 }
 
-/// The combination of a basis that leaves a residual orthogonal to it.
-template <class Real>
-Matrix<Real> galerkin_step(const Dirac<Real>& dirac, const Preimages& basis, const Block& residual) {
-  const Algebra<Real>& algebra = dirac.algebra();
-  const Backend<Real>& backend = algebra.backend();
-  const int size = basis.fields.size();
-  const auto norms = algebra.approx_norms(basis.fields);
-  Matrix<Real> c(size, size);
-  Matrix<Real> chiral = backend.gram(basis.fields, basis.images.centre);
-  for (int j = 0; j < size; ++j) {
-    if (norms[j] > 0) c(j, j) = Real(1 / norms[j]);
-    for (int i = 0; i < size; ++i)
-      chiral(i, j) *= Real(basis.sectors[i] == basis.sectors[j] ? sign_of(basis.sectors[j]) : 0);
-  }
-  const auto transformed = [&c](const Matrix<Real>& a) { return product(adjoint(c), product(a, c)); };
-  // The images are inexact, so the matrix of the operator is taken as hermitian only in an orthonormal basis.
-  const Matrix<Real> overlaps = backend.gram(basis.fields, basis.fields);
-  c = product(c, approx_orthonormaliser(transformed(overlaps), 1e3 * algebra.rounding().unit).matrix);
-  const auto [constant, slope] = dirac.normal_coefficients();
-  for (int j = 0; j < size; ++j) {
-    for (int i = 0; i < size; ++i) chiral(i, j) = constant * overlaps(i, j) + slope * chiral(i, j);
-  }
-  const Matrix<Real> inverse =
-      approx_inverse(transformed(chiral), 0.1 * block_solver_limit * block_solver_limit).matrix;
-  return product(c, product(inverse, product(adjoint(c), backend.gram(basis.fields, residual))));
-}
-
-template <class Real>
-Elimination eliminate(const Dirac<Real>& dirac, const Preimages& y, const Block& zero_modes) {
-  const Algebra<Real>& algebra = dirac.algebra();
-  const Backend<Real>& backend = algebra.backend();
-  Block span = algebra.copy(y.fields);
-  Block images = enclose_normal_image(dirac, y).centre;
-  const auto lengths = algebra.approx_normalise(span);
-  algebra.scale(images, quotients(1, std::vector<Real>(lengths.size(), Real(1)), lengths));
-  const Matrix<Real> basis = approx_orthonormaliser(backend.gram(span, span), 1e-8).matrix;
-  span = algebra.times(span, basis);
-  images = algebra.times(images, basis);
-  const Matrix<Real> energy = algebra.approx_project_out(span, images);
-  images = algebra.times(images, approx_orthonormaliser(energy, 0).matrix);
-  return {algebra.join({&zero_modes, &span}), std::move(images)};
-}
-
 }  // namespace
 
 template <class Real>
@@ -124,10 +81,13 @@ Block BlockSolver<Real>::correction(const Dirac<Real>& dirac, const Preimages& y
   const bool recycle = precision == sign_->context().search_precision() && slope > 1e-3 * constant;
 
   Block chiral_images;  // of the last block, under H
-  BlockSystem<Real> system{sign_, precision, std::abs(to_double(slope)), {}, {}, {}, {}, {}};
+  const double least = std::max({dirac.mass(), least_, block_solver_limit});
+  // CG gains a factor of e in half the root of the condition number.
+  const int patience = 30 + static_cast<int>(dirac.norm().upper() / least);
+  const bool first = std::ranges::max(algebra.approx_norms(y.fields)) == 0;
+  BlockSystem<Real> system{sign_, precision, std::abs(to_double(slope)), patience, first, {}, {}, {}, {}, {}};
   system.lowest = [&] {
-    return recycle && space_.dimension() > 0 ? std::numeric_limits<double>::infinity()
-                                             : std::pow(std::max(dirac.mass(), least_), 2);
+    return recycle && space_.dimension() > 0 ? std::numeric_limits<double>::infinity() : least * least;
   };
   system.approx_apply = [&](const Block& x, const SignLevel<Real>& level) {
     chiral_images = approx_chiral_sign(*sign_, x, sectors, level);
@@ -165,12 +125,13 @@ NormalSolution BlockSolver<Real>::solve(const Dirac<Real>& dirac, const Block& s
     const Matrix<Real> c = galerkin_step(dirac, basis, normal_residual(dirac, source, guess).centre);
     return add_preimages(algebra, std::move(guess), basis, c);
   };
-  if (earlier_.fields.size() > 0) y = improved(std::move(y), earlier_);
+  const bool earlier = first_.fields.size() > 0;
+  if (earlier) y = improved(std::move(y), join_preimages(algebra, first_, std::exchange(last_, Preimages())));
 
   double before = std::numeric_limits<double>::infinity();
   for (int stage = 0, setbacks = 0;; ++stage) {
     // The elimination needs a residual that is orthogonal to y.
-    if (stage > 0 || earlier_.fields.size() > 0) y = improved(copy_preimages(algebra, y), y);
+    if (stage > 0 || earlier) y = improved(copy_preimages(algebra, y), y);
     Enclosure residual = normal_residual(dirac, source, y);
     // Far below its radius, the centre of the residual means nothing.
     std::vector<double> goals = targets;
@@ -203,8 +164,7 @@ NormalSolution BlockSolver<Real>::solve(const Dirac<Real>& dirac, const Block& s
 
 template <class Real>
 void BlockSolver<Real>::keep(const Preimages& y) {
-  const Algebra<Real>& algebra = sign_->context().algebra();
-  earlier_ = join_preimages(algebra, earlier_, std::min(earlier_.fields.size(), y.fields.size()), y);
+  (first_.fields.size() == 0 ? first_ : last_) = copy_preimages(sign_->context().algebra(), y);
 }
 
 template class BlockSolver<CompiledReal>;

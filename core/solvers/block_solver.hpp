@@ -4,24 +4,14 @@
 #include <vector>
 
 #include "core/solvers/adapted_cg.hpp"
-#include "core/solvers/preimages.hpp"
+#include "core/solvers/elimination.hpp"
 #include "core/solvers/recycled_space.hpp"
 
 namespace epsqcd {
 
-/// Its errors grow with the condition number of Dm Dm^+, so it needs singular values of Dm above this.
-inline constexpr double block_solver_limit = 2e-3;
-
 struct NormalSolution {
   Preimages y;
   int iterations = 0;
-};
-
-/// The span of a solution, eliminated from the normal equations as in eq. (8.7). At a light mass it holds the
-/// zero modes, on which a rough sign function would be too inexact.
-struct Elimination {
-  Block span;      ///< orthonormal
-  Block coupling;  ///< the residuals r_k over the roots of the alpha_k
 };
 
 /// Block CG in the search precision finds corrections, and the enclosed image of each gives the next
@@ -35,6 +25,7 @@ class BlockSolver {
               bool recycle);
 
   /// Iterates until each residual is below its target, or rounding stops it from falling.
+  /// Requires that the columns are ordered by sector.
   /// Undecided at the limit on iterations, or if a number is not finite.
   [[nodiscard]] NormalSolution solve(const Dirac<Real>& dirac, const Block& source, const Sectors& sectors,
                                      const std::vector<double>& targets);
@@ -42,8 +33,8 @@ class BlockSolver {
   /// Recycles orthonormal fields of one sector, such as approximate low modes.
   void seed(const Block& fields, Sector sector);
 
-  /// Later solves start from the best combination of the first and the last that were kept (section 10).
-  /// All have the same number of columns.
+  /// The next solve starts from the best combination of this solution and the first that was kept (section
+  /// 10). Only the first serves more than once, which saves memory.
   void keep(const Preimages& y);
 
   [[nodiscard]] int recycled_dimension() const { return space_.dimension(); }
@@ -58,7 +49,8 @@ class BlockSolver {
   double least_;
   CgControl control_;
   RecycledSpace<Real> space_;
-  Preimages earlier_;
+  Preimages first_;
+  Preimages last_;
 };
 
 }  // namespace epsqcd

@@ -33,20 +33,12 @@ Preimages zero_preimages(const Algebra<Real>& algebra, Sectors sectors) {
 }
 
 template <class Real>
-Preimages join_preimages(const Algebra<Real>& algebra, const Preimages& a, int end, const Preimages& b) {
-  Preimages result;
-  std::vector<Column> fields;
-  std::vector<Column> images;
-  const auto take = [&](const Preimages& from, int j) {
-    result.sectors.push_back(from.sectors[j]);
-    result.images.radii.push_back(from.images.radii[j]);
-    fields.push_back({&from.fields, j});
-    images.push_back({&from.images.centre, j});
-  };
-  for (int j = 0; j < end; ++j) take(a, j);
-  for (int j = 0; j < b.fields.size(); ++j) take(b, j);
-  result.fields = algebra.backend().gather(fields, Precision::full);
-  result.images.centre = algebra.backend().gather(images, Precision::full);
+Preimages join_preimages(const Algebra<Real>& algebra, const Preimages& a, const Preimages& b) {
+  Preimages result{a.sectors,
+                   algebra.join({&a.fields, &b.fields}),
+                   {algebra.join({&a.images.centre, &b.images.centre}), a.images.radii}};
+  result.sectors.insert(result.sectors.end(), b.sectors.begin(), b.sectors.end());
+  result.images.radii.insert(result.images.radii.end(), b.images.radii.begin(), b.images.radii.end());
   return result;
 }
 
@@ -92,7 +84,7 @@ DiracPair enclose_dirac_pair(const Dirac<Real>& dirac, const Preimages& y) {
 
 template Preimages enclose_preimages(const SignFunction<CompiledReal>&, Block, Sectors, double);
 template Preimages zero_preimages(const Algebra<CompiledReal>&, Sectors);
-template Preimages join_preimages(const Algebra<CompiledReal>&, const Preimages&, int, const Preimages&);
+template Preimages join_preimages(const Algebra<CompiledReal>&, const Preimages&, const Preimages&);
 template Preimages add_preimages(const Algebra<CompiledReal>&, Preimages, const Preimages&,
                                  Matrix<CompiledReal>);
 template Enclosure enclose_normal_image(const Dirac<CompiledReal>&, const Preimages&);

@@ -23,10 +23,9 @@ template <class Real>
 template <class Real>
 [[nodiscard]] Preimages zero_preimages(const Algebra<Real>& algebra, Sectors sectors);
 
-/// The columns of `a` before `end`, followed by all those of `b`.
+/// The columns of `a`, followed by those of `b`.
 template <class Real>
-[[nodiscard]] Preimages join_preimages(const Algebra<Real>& algebra, const Preimages& a, int end,
-                                       const Preimages& b);
+[[nodiscard]] Preimages join_preimages(const Algebra<Real>& algebra, const Preimages& a, const Preimages& b);
 
 /// About y + basis c, without the entries of c that would mix the sectors.
 template <class Real>

@@ -93,8 +93,8 @@ QuarkSolution QuarkSolver<Real>::solve(double mass, Enclosure source, const Sect
   const SplitSource<Real> split = split_source(algebra, basis_.null, std::move(source),
                                                columns_in(regular_sector(basis_.gap.index), chiralities));
   const bool by_blocks = basis_.suits_blocks(dirac, options_, false);
-  const auto attempt = [&](const Enclosure& right, const Sectors& sectors, const std::vector<double>& targets,
-                           bool first) {
+  const auto attempt = [&](const Enclosure& right, const std::vector<double>& targets, bool first) {
+    const Sectors sectors = first ? chiralities : Sectors(targets.size(), Sector::whole);
     if (by_blocks) return solve_by_blocks(dirac, right, sectors, targets, keep && first);
     if (options_.solver == Solver::plain)
       return uncertified(solve_plain(dirac, algebra.copy(right.centre), targets, options_.max_iterations));
@@ -103,16 +103,10 @@ QuarkSolution QuarkSolver<Real>::solve(double mass, Enclosure source, const Sect
                                           cg_control(options_)));
   };
   const Equation equation{
-      [&](const Block& rest, const std::vector<double>& targets) {
-        Attempt found =
-            attempt(Enclosure(algebra.copy(rest)), Sectors(rest.size(), Sector::whole), targets, false);
-        return CgSolution{std::move(found.fields), found.iterations};
-      },
-      [&](const Enclosure& fields, double accuracy) { return dirac.apply(fields, accuracy); }};
-  Attempt found = refine_solution(
-      algebra, equation, split.remainder,
-      attempt(split.remainder, chiralities, parts_of(scales, residual_share * options_.tolerance), true),
-      parts_of(scales, options_.tolerance));
+      attempt, [&](const Enclosure& fields, double accuracy) { return dirac.apply(fields, accuracy); }};
+  Attempt found = refine_solution(algebra, equation, split.remainder,
+                                  parts_of(scales, residual_share * options_.tolerance),
+                                  parts_of(scales, options_.tolerance));
 
   SolveReport report = judge_solution(algebra, found, scales, options_.tolerance);
   report.separated_zero_modes = basis_.null.basis.size();
@@ -155,15 +149,12 @@ QuarkSolution QuarkSolver<Real>::solve_left_handed(double mass, Block source, co
     auto residuals = algebra.upper_norms(algebra.sum({-1}, enclose_normal_image(dirac, found.y), {1}, rest));
     return Attempt{std::move(found.y.fields), std::move(residuals), found.iterations};
   };
-  const Equation equation{
-      [&](const Block& rest, const std::vector<double>& targets) {
-        Attempt found = attempt(Enclosure(algebra.copy(rest)), targets, false);
-        return CgSolution{std::move(found.fields), found.iterations};
-      },
-      [&](const Enclosure& fields, double accuracy) { return dirac.apply(normal, fields, accuracy); }};
-  const Attempt found = refine_solution(
-      algebra, equation, right, attempt(right, parts_of(scales, residual_share * options_.tolerance), true),
-      parts_of(scales, options_.tolerance));
+  const Equation equation{attempt, [&](const Enclosure& fields, double accuracy) {
+                            return dirac.apply(normal, fields, accuracy);
+                          }};
+  const Attempt found =
+      refine_solution(algebra, equation, right, parts_of(scales, residual_share * options_.tolerance),
+                      parts_of(scales, options_.tolerance));
   SolveReport report = judge_solution(algebra, found, scales, options_.tolerance);
   report.preconditioner_modes = by_blocks ? blocks_.recycled_dimension() : basis_.low.regular.vectors.size();
 

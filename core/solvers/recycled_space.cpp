@@ -11,6 +11,9 @@ constexpr double least_independence = 1e-3;
 /// Eigenvalues of 1 + H / shift below this are lost in those errors.
 constexpr double least_resolved = 3e-4;
 
+/// Limits the memory of a projection.
+constexpr int columns_at_once = 24;
+
 template <class Real>
 void merge_blocks(const Backend<Real>& backend, std::vector<Block>& blocks) {
   std::vector<Column> columns;
@@ -49,10 +52,22 @@ std::array<typename RecycledSpace<Real>::Projection, 2> RecycledSpace<Real>::pro
   merge_blocks(backend, images_);
   std::array<Projection, 2> projections;
   for (const Sector sector : {Sector::plus, Sector::minus}) {
-    const Block part = algebra_->restricted(algebra_->copy(fields_[0]), sector);
+    Projection projection{Matrix<Real>(offered_, offered_), Matrix<Real>(offered_, offered_)};
+    for (int first = 0; first < offered_; first += columns_at_once) {
+      const int count = std::min(columns_at_once, offered_ - first);
+      const Block part = algebra_->restricted(algebra_->slice(fields_[0], first, count), sector);
+      const Matrix<Real> overlaps = backend.gram(part, fields_[0]);
+      const Matrix<Real> chiral = backend.gram(part, images_[0]);
+      for (int j = 0; j < offered_; ++j) {
+        for (int i = 0; i < count; ++i) {
+          projection.overlaps(first + i, j) = overlaps(i, j);
+          projection.chiral(first + i, j) = chiral(i, j);
+        }
+      }
+    }
     // In the lower triangle stand the images of the earlier directions, which are the more accurate ones.
-    projections[sector == Sector::minus] = {backend.gram(part, part),
-                                            mirrored(backend.gram(part, images_[0]))};
+    projection.chiral = mirrored(std::move(projection.chiral));
+    projections[sector == Sector::minus] = std::move(projection);
   }
   return projections;
 }

@@ -7,7 +7,8 @@ namespace epsqcd {
 
 template <class Real>
 Attempt refine_solution(const Algebra<Real>& algebra, const Equation& equation, const Enclosure& source,
-                        Attempt attempt, const std::vector<double>& limits) {
+                        const std::vector<double>& aims, const std::vector<double>& limits) {
+  Attempt attempt = equation.solve(source, aims, true);
   std::vector<int> open;
   std::vector<double> allowed;
   Enclosure right;
@@ -24,7 +25,7 @@ Attempt refine_solution(const Algebra<Real>& algebra, const Equation& equation, 
   std::vector<double> targets(open.size());
   for (double before = std::numeric_limits<double>::infinity();;) {
     const double accuracy = 0.05 / largest_ratio(algebra.approx_norms(fields.centre), allowed);
-    const Enclosure residual = algebra.sum({-1}, equation.apply(fields, accuracy), {1}, right);
+    Enclosure residual = algebra.sum({-1}, equation.apply(fields, accuracy), {1}, right);
     residuals = algebra.upper_norms(residual);
     const double excess = largest_ratio(residuals, allowed);
     if (excess < 1) break;
@@ -34,7 +35,7 @@ Attempt refine_solution(const Algebra<Real>& algebra, const Equation& equation, 
       targets[j] = std::max(0.5 * (allowed[j] - residual.radii[j]), 0.1 * residual.radii[j]);
     if (largest_ratio(algebra.approx_norms(residual.centre), targets) < 2 || !(excess < 0.9 * before)) break;
     before = excess;
-    const CgSolution correction = equation.approx_solve(residual.centre, targets);
+    const Attempt correction = equation.solve(Enclosure(std::move(residual.centre)), targets, false);
     algebra.combine(1, fields.centre, 1, correction.fields);
     attempt.iterations += correction.iterations;
   }
@@ -62,8 +63,8 @@ SolveReport judge_solution(const Algebra<Real>& algebra, const Attempt& attempt,
   return report;
 }
 
-template Attempt refine_solution(const Algebra<CompiledReal>&, const Equation&, const Enclosure&, Attempt,
-                                 const std::vector<double>&);
+template Attempt refine_solution(const Algebra<CompiledReal>&, const Equation&, const Enclosure&,
+                                 const std::vector<double>&, const std::vector<double>&);
 template SolveReport judge_solution(const Algebra<CompiledReal>&, const Attempt&,
                                     const std::vector<Interval>&, double);
 

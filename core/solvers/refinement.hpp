@@ -8,7 +8,7 @@
 
 namespace epsqcd {
 
-/// Fields, with upper bounds on the norms of their residuals.
+/// Fields, with upper bounds on the norms of their residuals. One that is not known yet is infinite.
 struct Attempt {
   Block fields;
   std::vector<double> residuals;
@@ -17,15 +17,16 @@ struct Attempt {
 
 /// A linear equation A x = b: a finder that solves it roughly, and a certifier of A x.
 struct Equation {
-  std::function<CgSolution(const Block& source, const std::vector<double>& targets)> approx_solve;
+  /// `first` is false for a correction.
+  std::function<Attempt(const Enclosure& source, const std::vector<double>& targets, bool first)> solve;
   std::function<Enclosure(const Enclosure& fields, double accuracy)> apply;
 };
 
-/// Certifies and corrects the columns whose residuals are above their limits, until they are not or rounding
-/// stops them from falling. A residual that is not known yet is infinite.
+/// Solves toward the `aims`. Then certifies and corrects the columns whose residuals are above their limits,
+/// until they are not or rounding stops them from falling.
 template <class Real>
 [[nodiscard]] Attempt refine_solution(const Algebra<Real>& algebra, const Equation& equation,
-                                      const Enclosure& source, Attempt attempt,
+                                      const Enclosure& source, const std::vector<double>& aims,
                                       const std::vector<double>& limits);
 
 /// Sets the residuals against the tolerance times the `scales`.

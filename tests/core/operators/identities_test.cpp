@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "core/solvers/preimages.hpp"
+#include "core/solvers/elimination.hpp"
 #include "core/workspace.hpp"
 #include "tests/support/overlaps.hpp"
 
@@ -53,6 +53,24 @@ TEST_P(Identities, ChiralFormsOfTheMassiveOperator) {
     image.centre = algebra.restricted(std::move(image.centre), sector);
     expect_same(dirac.apply(dirac.diagonal_block(sector), y, 1e-10), image, 1e-10);
   }
+}
+
+TEST_P(Identities, EliminationKeepsTheSectorsApart) {
+  const Dirac<double> dirac(workspace.sign(1e-10), 0.02);
+  const Sectors sectors{Sector::plus,  Sector::plus,  Sector::plus,  Sector::plus,
+                        Sector::minus, Sector::minus, Sector::minus, Sector::minus};
+  const Block dependent = algebra.select(x.centre, {0, 1, 2, 0, 0, 1, 1, 2});
+  const Elimination gone =
+      eliminate(dirac, enclose_preimages(dirac.sign(), algebra.copy(dependent), sectors, 1e-10), {});
+  for (const Block* block : {&gone.span, &gone.coupling}) {
+    const auto plus = algebra.approx_norms(algebra.restricted(algebra.copy(*block), Sector::plus));
+    const auto minus = algebra.approx_norms(algebra.restricted(algebra.copy(*block), Sector::minus));
+    for (std::size_t j = 0; j < plus.size(); ++j) EXPECT_NE(plus[j] == 0, minus[j] == 0) << "column " << j;
+  }
+  Block rest = algebra.restricted(algebra.copy(dependent), sectors);
+  algebra.approx_project_out(gone.span, rest);
+  // The images play no part, and random columns are far from dependent apart from their copies.
+  EXPECT_LT(std::ranges::max(algebra.approx_norms(rest)), 1e-13 * algebra.approx_norms(x.centre)[0]);
 }
 
 TEST_P(Identities, EachLevelIsWithinItsEstimate) {
