@@ -3,7 +3,6 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <new>
 
 namespace epsqcd::fast {
@@ -24,18 +23,25 @@ Pool::Slab::Slab(std::size_t buffer_bytes, std::size_t stagger) : buffer_bytes(b
   const std::size_t offset = stagger % staggers * stagger_bytes;
   capacity = std::clamp<std::size_t>(4 * huge_page / stride, 1, 8);
   bytes = offset + stride * capacity;
-  const std::size_t alignment = bytes >= huge_page ? huge_page : cache_line;
   unused.reserve(capacity);
-  memory = std::aligned_alloc(alignment, rounded_up(bytes, alignment));
-  if (memory == nullptr) throw std::bad_alloc();
+  // The heap would hold on to freed slabs, in holes that the next size does not fit.
+  const bool huge = bytes >= huge_page;
+  mapped_bytes = bytes + (huge ? huge_page : 0);
+  mapping = mmap(nullptr, mapped_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping == MAP_FAILED) throw std::bad_alloc();
+  void* memory = mapping;
+  if (huge) {
+    std::size_t room = mapped_bytes;
+    std::align(huge_page, bytes, memory, room);
 #ifdef MADV_HUGEPAGE
-  // The tail stays on small pages, of which only those in use take memory.
-  if (alignment == huge_page) madvise(memory, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+    // The tail stays on small pages, of which only those in use take memory.
+    madvise(memory, bytes / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
+  }
   for (std::size_t i = capacity; i-- > 0;) unused.push_back(static_cast<char*>(memory) + offset + i * stride);
 }
 
-Pool::Slab::~Slab() { std::free(memory); }
+Pool::Slab::~Slab() { munmap(mapping, mapped_bytes); }
 
 Pool::Buffer Pool::acquire(std::size_t bytes) {
   const std::lock_guard lock(mutex_);

@@ -46,7 +46,8 @@ class Pool : public std::enable_shared_from_this<Pool> {
     std::size_t buffer_bytes;
     std::size_t bytes;
     std::size_t capacity;
-    void* memory;
+    std::size_t mapped_bytes;
+    void* mapping;
     std::vector<void*> unused;
   };
 
