@@ -88,7 +88,7 @@ SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& mod
   }
   const Dirac<Real> massive(dirac.sign(), lightest);
   if (plain || basis.suits_blocks(massive, options, regular_only)) {
-    for (const Sector sector : {Sector::plus, Sector::minus}) modes.finder(sector).drop_directions();
+    for (const Sector sector : {Sector::plus, Sector::minus}) modes.finder(sector).shrink();
     return basis;
   }
 

@@ -120,11 +120,18 @@ void SectorFinder<Real>::drop_directions() {
 }
 
 template <class Real>
+void SectorFinder<Real>::shrink() {
+  drop_directions();
+  images_ = {};
+}
+
+template <class Real>
 void SectorFinder<Real>::grow(const Dirac<Real>& dirac, int size) {
   const Algebra<Real>& algebra = context_->algebra();
   const auto most = std::min<std::int64_t>(most_sector_vectors, algebra.dimension(sector_) * 3 / 4);
   require_premise(this->size() < most, "the lowest {} eigenvalues of D show no gap at which to cut",
                   this->size());
+  if (images_.size() < this->size()) refresh(dirac, std::ranges::min(drifts_));
   const int added = static_cast<int>(std::min<std::int64_t>((size + 3) / 4 * 4, most)) - this->size();
   const Block fresh = algebra.approx_orthonormal(context_->start_vectors(added, sector_), vectors_);
   const Images images = apply(dirac, fresh, 0.01);
@@ -142,7 +149,7 @@ bool SectorFinder<Real>::step(const Dirac<Real>& dirac, const std::vector<double
   std::vector<int> moving;
   double needed = 1;  // the accuracy of the images, if they have to be recomputed
   bool unfinished = false;
-  bool stale = false;
+  bool stale = images_.size() == 0;
   for (int j = 0; j < size(); ++j) {
     const bool open = j < wanted && residual(j) > std::max(targets[j], floor_);
     unfinished = unfinished || open;

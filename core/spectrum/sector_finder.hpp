@@ -41,8 +41,8 @@ class SectorFinder {
   /// Steps until step() is false. Undecided if the search stalls.
   void converge(const Dirac<Real>& dirac, int count, double target);
 
-  /// Frees the search directions, which a later step does without.
-  void drop_directions();
+  /// Frees all fields but the vectors. A later step recomputes their images.
+  void shrink();
 
   /// Forgets the accuracy that the last sign function allowed.
   void operator_improved() { floor_ = 0; }
@@ -58,6 +58,7 @@ class SectorFinder {
   void rayleigh_ritz(const Block& basis, const Block& images, const std::vector<double>& errors,
                      const std::vector<int>& moving);
   [[nodiscard]] Block gradients() const;
+  void drop_directions();
 
   Context<Real>* context_;
   Sector sector_;

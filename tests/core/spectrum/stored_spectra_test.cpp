@@ -64,6 +64,16 @@ TEST(Index, NeedsTheLowModesWhereTheKernelIsNearlySingular) {
   EXPECT_THROW(static_cast<void>(index.value()), Undecided);
 }
 
+TEST(Spectrum, GoesOnFromTheModesThatASolveLeft) {
+  const StoredCase stored("crossing_above");
+  for (const int count : {1, 8}) {  // with the block as it is, and with a larger one
+    auto overlap = stored.overlap();
+    ASSERT_TRUE(overlap.propagators({0.003}, {}).value()[0].tolerance_reached);
+    const double exact = stored.expected["dirac_eigenvalues"][0];
+    EXPECT_TRUE(encloses(overlap.spectrum(count).value().eigenvalues.at(0), exact, 1e-9, 1e-6 * exact));
+  }
+}
+
 TEST(Spectrum, ProvedAgreesWithTheStoredValues) {
   const StoredCase stored("tiny");
   const auto spectrum = stored.overlap({.assurance = Assurance::proved}).spectrum(4).value();
