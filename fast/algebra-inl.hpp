@@ -107,7 +107,7 @@ void dots_piece(const T* a, const T* b, Sites piece, double* sums) {
 /// swapped.
 template <int Panels, class P, class T>
 void gram_panels(const std::array<const T*, gram_columns>& a, std::int64_t stride, const T* const* b,
-                 Sites piece, double* sums) {
+                 Sites piece, GramSums* sums) {
   constexpr int pairs = Panels * gram_columns;
   alignas(64) std::array<std::array<double, P::lanes>, 2 * pairs> lanes{};
   for (std::int64_t chunk = piece.begin; chunk < piece.end; chunk += chunk_sites) {
@@ -142,21 +142,23 @@ void gram_panels(const std::array<const T*, gram_columns>& a, std::int64_t strid
       add_to_doubles(crossed[i], lanes[2 * i + 1].data());
     }
   }
-  for (int p = 0; p < Panels; ++p) {
-    for (int lane = 0; lane < P::lanes; lane += quad) {
-      for (int pair = gram_columns * p; pair < gram_columns * (p + 1); ++pair) {
-        const double* const terms = &lanes[2 * pair + 1][lane];
-        *sums++ = quad_sum(&lanes[2 * pair][lane]);
-        *sums++ = (terms[0] - terms[1]) + (terms[2] - terms[3]);
-      }
+  constexpr int width = P::lanes / quad;
+  std::array<std::array<double, 2 * gram_columns>, Panels * width> products{};
+  for (int j = 0; j < Panels * width; ++j) {
+    for (int i = 0; i < gram_columns; ++i) {
+      const int pair = gram_columns * (j / width) + i;
+      const double* const terms = &lanes[2 * pair + 1][quad * (j % width)];
+      products[j][2 * i] = quad_sum(&lanes[2 * pair][quad * (j % width)]);
+      products[j][2 * i + 1] = (terms[0] - terms[1]) + (terms[2] - terms[3]);
     }
   }
+  for (int j = 0; j < Panels * width; ++j) sums[j].add(products[j].data());
 }
 
 template <class P, class T = typename P::Real>
 void gram_piece(const std::array<const T*, gram_columns>& a, std::int64_t stride, std::span<const T* const> b,
-                Sites piece, double* sums) {
-  constexpr int panel_sums = 2 * gram_columns * P::lanes / quad;
+                Sites piece, GramSums* sums) {
+  constexpr int panel_sums = P::lanes / quad;
   std::size_t p = 0;
   if constexpr (several_panels<P>) {
     // Four panels go as two and two.

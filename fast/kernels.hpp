@@ -14,6 +14,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/numerics/reproducible_sum.hpp"
+
 namespace epsqcd::fast {
 
 inline constexpr int quad = 4;
@@ -27,6 +29,8 @@ inline constexpr int chunk_sites = 8;
 inline constexpr int piece_sites = 128;
 /// Columns of the left block that one call of `gram` takes.
 inline constexpr int gram_columns = 4;
+/// Sums 2 i and the next are the parts of the product of the left column i with one right column.
+using GramSums = ReproducibleSums<2 * gram_columns>;
 
 /// One real for each lane of a row.
 template <class T>
@@ -109,10 +113,10 @@ struct PanelKernels {
                       Sites sites);
   /// sums[j] = Re (a_j, b_j).
   void (*dots)(const T* a, const T* b, Sites piece, double* sums);
-  /// sums[2 (gram_columns j + i)] and the next are (a_i, b_j), where j counts through all the panels b.
+  /// Adds the products (a_i, b_j) to sums[j], where j counts through all the panels b, spare columns too.
   /// The columns a_i have one stride.
   void (*gram)(const std::array<const T*, gram_columns>& a, std::int64_t stride, std::span<const T* const> b,
-               Sites piece, double* sums);
+               Sites piece, GramSums* sums);
   std::array<FaceKernels<T>, face_count> faces;
 };
 

@@ -6,6 +6,7 @@
 #include "core/numerics/reproducible_sum.hpp"
 #include "fast/folding.hpp"
 #include "fast/halo.hpp"
+#include "fast/relay.hpp"
 #include "fast/wilson.hpp"
 
 namespace epsqcd::fast {
@@ -53,11 +54,7 @@ class Wilson<T>::Recursion {
 
   Block run() {
     fold_last_panel();
-    if (context_.partition.is_whole()) {
-      run_whole();
-    } else if (!sources_.empty()) {
-      run_split();
-    }
+    if (!sources_.empty()) context_.partition.is_whole() ? run_whole() : run_split();
     if (folded_) {
       copy_lines<Folding::unfold>(context_, folded_->result.data(), results_.back().data(), context_.sites,
                                   results_.back().site_reals());
@@ -137,10 +134,9 @@ class Wilson<T>::Recursion {
     prefetch_ = sizeof(T) * site_reals * context_.sites > cached_bytes;
   }
 
-  /// Threads take whole panels as far as that balances, and then share the lattice of the others.
+  /// Each thread works alone if the panels can keep them all busy. Otherwise they share the lattice.
   void run_whole() {
     const int count = static_cast<int>(sources_.size());
-    const int width = context_.kernels<T>().width;
     const int batch = panels_sharing_links<T>(context_);
     const std::int64_t panel_rows = sweep_rows * context_.sites;
     const int threads = useful_threads(context_.threads, panel_rows * count * (2 * degree_ + 1));
@@ -149,12 +145,13 @@ class Wilson<T>::Recursion {
       return std::min(useful_threads(threads, panel_rows * panels), strips_.count());
     };
     const bool large = team_for(batch) == threads;
-    const auto widest = static_cast<int>(std::ranges::count(sources_, width, &Panel<T>::width));
-    int alone = (large ? widest : count) / threads * threads;
-    if (!large && team_for(count - alone) <= count - alone) alone = count;
-    if (alone > 0) run_alone(alone, std::min(threads, alone), batch);
-    const int together = large ? std::min(batch, count - alone) : count - alone;
-    if (together > 0) run_together(alone, team_for(together), together);
+    const int together = large ? std::min(batch, count) : count;
+    const bool uneven = large && sources_.back().width < sources_.front().width;
+    if (team_for(together) + (uneven ? 1 : 0) <= count) {
+      run_alone(std::min(threads, count), std::clamp(count / threads, 1, batch));
+    } else {
+      run_together(team_for(together), together);
+    }
   }
 
   /// One team takes all panels, since one thread speaks to the other ranks.
@@ -163,67 +160,75 @@ class Wilson<T>::Recursion {
     const int threads =
         std::min(useful_threads(context_.threads, sweep_rows * context_.sites * batch), strips_.count());
     halo_.emplace(context_, strips_, sources_.front(), batch, threads);
-    run_together(0, threads, batch);
+    run_together(threads, batch);
     halo_->rethrow();
   }
 
-  void run_alone(int count, int threads, int most) {
-    const int batch = std::min(most, (count + threads - 1) / threads);
+  void run_alone(int threads, int batch) {
+    const int count = static_cast<int>(sources_.size());
+    Relay relay((count + batch - 1) / batch, degree_, threads);
     const Schedule schedule = strips_.schedule(1);
-    auto spaces = workspaces(threads * batch, schedule);
+    auto spaces = workspaces(relay.places() * batch, schedule);
     plan_prefetch(threads * batch);
-    run_team(threads, [&](Member member) {
-      for (auto first = member.begin(count); first < member.end(count); first += batch) {
-        const auto size = std::min<std::int64_t>(batch, member.end(count) - first);
-        run_batch(Member{}, schedule, first, std::span(spaces).subspan(batch * member.rank, size));
+    run_team(threads, [&](Member) {
+      for (auto leg = relay.next({}); leg; leg = relay.next(leg)) {
+        const int first = batch * leg->job;
+        const auto own = std::span(spaces).subspan(batch * leg->place, std::min(batch, count - first));
+        if (leg->begin == 0) start_batch(Member{}, first, own);
+        for (int step = leg->begin; step < leg->end; ++step)
+          run_step(Member{}, schedule, first, own, degree_ - 1 - step);
       }
     });
   }
 
-  void run_together(int begin, int threads, int batch) {
-    const int end = static_cast<int>(sources_.size());
+  void run_together(int threads, int batch) {
+    const int count = static_cast<int>(sources_.size());
     const Schedule schedule = strips_.schedule(threads);
     auto spaces = workspaces(batch, schedule);
     plan_prefetch(batch);
     run_team(threads, [&](Member member) {
-      for (int first = begin; first < end; first += batch) {
-        if (!run_batch(member, schedule, first, std::span(spaces).first(std::min(batch, end - first))))
-          return;
+      for (int first = 0; first < count; first += batch) {
+        const auto own = std::span(spaces).first(std::min(batch, count - first));
+        start_batch(member, first, own);
+        for (int k = degree_ - 1; k >= 0; --k) {
+          if (!run_step(member, schedule, first, own, k)) return;
+        }
       }
     });
   }
 
-  /// The whole recursion for the panels from `first` on, one for each workspace. False if an exchange failed.
-  bool run_batch(Member member, const Schedule& schedule, std::int64_t first, std::span<Workspace> spaces) {
+  /// A batch is the panels from `first` on, one for each workspace.
+  void start_batch(Member member, std::int64_t first, std::span<Workspace> spaces) {
     const Sites sites{member.begin(context_.sites), member.end(context_.sites)};
     for (std::size_t i = 0; i < spaces.size(); ++i) start(first + i, spaces[i], sites);
     member.wait_for_team();
-    const auto batch = sources_.subspan(first, spaces.size());
     for (std::size_t i = 0; halo_ && i < spaces.size(); ++i)
       halo_->pack_faces(member, source_panel(first + i), i, iterate(degree_, first + i, spaces[i]));
-    for (int k = degree_ - 1; k >= 0; --k) {
-      const auto run = [&](std::vector<Task> Share::* phase) {
-        run_phase(member, schedule, phase, first, spaces, k);
-      };
-      if (halo_) {
-        halo_->start(member, batch);
-        run(&Share::wavefront);
-        if (!halo_->finish(member)) return false;
-        run(&Share::middle);
-        halo_->start(member, batch);
-        run(&Share::sequel);
-        if (!halo_->finish(member)) return false;
-      } else {
-        run(&Share::wavefront);
-        member.wait_for_team();
-      }
-      run(&Share::border);
+  }
+
+  /// Computes b_k of a batch. False if an exchange failed.
+  bool run_step(Member member, const Schedule& schedule, std::int64_t first, std::span<Workspace> spaces,
+                int k) {
+    const auto run = [&](std::vector<Task> Share::* phase) {
+      run_phase(member, schedule, phase, first, spaces, k);
+    };
+    if (halo_) {
+      const auto batch = sources_.subspan(first, spaces.size());
+      halo_->start(member, batch);
+      run(&Share::wavefront);
+      if (!halo_->finish(member)) return false;
+      run(&Share::middle);
+      halo_->start(member, batch);
+      run(&Share::sequel);
+      if (!halo_->finish(member)) return false;
+    } else {
+      run(&Share::wavefront);
       member.wait_for_team();
-      if (!measure_) continue;
-      for (auto i = member.begin(std::ssize(spaces)); i < member.end(std::ssize(spaces)); ++i) {
-        collect_squares(k, source_panel(first + i), spaces[i]);
-      }
     }
+    run(&Share::border);
+    member.wait_for_team();
+    for (auto i = member.begin(std::ssize(spaces)); measure_ && i < member.end(std::ssize(spaces)); ++i)
+      collect_squares(k, source_panel(first + i), spaces[i]);
     return true;
   }
 

@@ -22,6 +22,7 @@ class LayerSums {
                          : std::min<std::int64_t>({threads_, planes_, 1 + most_sums / (count + 1)})),
         sums_(count * layers_) {}
 
+  [[nodiscard]] std::int64_t layers() const { return layers_; }
   [[nodiscard]] ReproducibleSum& operator()(std::int64_t layer, std::int64_t i) {
     return sums_[count_ * layer + i];
   }
@@ -119,25 +120,30 @@ LayerSums gram_sums(const Context& context, const Block& a, const Block& b, bool
   const std::vector<PanelRun> runs = panel_runs(right, longest_run);
   std::vector<const T*> data(right.size());
   std::ranges::transform(right, data.begin(), &Panel<T>::data);
-  const auto add_piece = [&](std::int64_t layer, Sites piece, std::int64_t first, std::int64_t last) {
-    std::array<double, 2 * gram_columns * max_width * longest_run> part{};
-    for (const PanelRun& run : runs) {
-      const int begin = right[run.first].first;
-      const int columns = std::min<int>(run.width * run.count, b.size() - begin);
-      for (const ColumnGroup<T>& group : std::span(groups).subspan(first, last - first)) {
-        context.kernels<T>()[run.width].gram(
-            group.data, group.stride, std::span(data).subspan(run.first, run.count), piece, part.data());
-        for (int i = 0; i < group.count; ++i) {
-          auto* const row = &sums(layer, 2 * (std::int64_t{b.size()} * (group.first + i) + begin));
-          for (int j = 0; j < columns; ++j) {
-            row[2 * j].add(part[2 * (gram_columns * j + i)]);
-            row[2 * j + 1].add(part[2 * (gram_columns * j + i) + 1]);
-          }
-        }
+  const std::int64_t columns = right.back().first + right.back().width;
+  std::vector<GramSums> by_group(sums.layers() * groups.size() * columns);
+  const auto row = [&](std::int64_t layer, std::int64_t group) {
+    return &by_group[(layer * groups.size() + group) * columns];
+  };
+  sums.for_pieces(std::ssize(groups),
+                  [&](std::int64_t layer, Sites piece, std::int64_t first, std::int64_t last) {
+                    for (const PanelRun& run : runs) {
+                      for (std::int64_t g = first; g < last; ++g) {
+                        context.kernels<T>()[run.width].gram(groups[g].data, groups[g].stride,
+                                                             std::span(data).subspan(run.first, run.count),
+                                                             piece, row(layer, g) + right[run.first].first);
+                      }
+                    }
+                  });
+  for (std::int64_t layer = 0; layer < sums.layers(); ++layer) {
+    for (std::int64_t g = 0; g < std::ssize(groups); ++g) {
+      for (int j = 0; j < b.size(); ++j) {
+        for (int k = 0; k < 2 * groups[g].count; ++k)
+          sums(layer, 2 * (std::int64_t{b.size()} * (groups[g].first + k / 2) + j) + k % 2) =
+              row(layer, g)[j][k];
       }
     }
-  };
-  sums.for_pieces(std::ssize(groups), add_piece);
+  }
   return sums;
 }
 

@@ -12,9 +12,10 @@
 
 namespace epsqcd {
 
-/// Writes each term in base 2^37 and adds its digits, place by place, as integers without carries. It keeps
-/// the leading place of the largest term and the two below, so which digits are dropped depends on the set
-/// of terms alone. docs/backends.md derives the error.
+/// Writes each term in base 2^37, with digits of either sign, and adds these place by place as integers
+/// without carries. It keeps the leading place of the largest term and the two below, so which digits are
+/// dropped depends on the set of terms alone. Requires rounding to nearest. docs/backends.md derives the
+/// error.
 class ReproducibleSum {
  public:
   /// More could overflow a place.
@@ -27,19 +28,12 @@ class ReproducibleSum {
     return rounding_growth(2, 0x1p-53) + Interval(static_cast<double>(terms)) / (base * base);
   }
 
-  /// Every operation in here is exact, or gives less than one unit of the last place.
   void add(double term) {
-    if (!(std::abs(term * scale_) < base)) [[unlikely]] {
+    if (!(std::abs(term * scale_) < base / 2)) [[unlikely]] {
       lower_scale(scale_for(term));
       if (scale_ == 0) return;
     }
-    const double first = term * scale_;
-    const auto first_digit = static_cast<std::int64_t>(first);
-    const double second = (first - static_cast<double>(first_digit)) * base;
-    const auto second_digit = static_cast<std::int64_t>(second);
-    places_[0] += first_digit;
-    places_[1] += second_digit;
-    places_[2] += static_cast<std::int64_t>((second - static_cast<double>(second_digit)) * base);
+    add_digits(term * scale_, places_[0], places_[1], places_[2]);
   }
 
   ReproducibleSum& operator+=(ReproducibleSum other) {
@@ -58,14 +52,32 @@ class ReproducibleSum {
   }
 
  private:
+  template <int N>
+  friend class ReproducibleSums;
+
   static constexpr int digit_bits = 37;
   static constexpr double base = 0x1p37;
 
-  /// The power of the base that takes a term of at least 2^-999 into [1, base), or 0 if it is not finite.
+  /// Takes the nearest multiple of `unit` out of `rest`, exactly, and returns the factor.
+  static std::int64_t take_digit(double& rest, double unit) {
+    const double anchor = 0x1.8p52 * unit;  // its last bit is the unit
+    const double anchored = rest + anchor;
+    rest -= anchored - anchor;
+    return std::bit_cast<std::int64_t>(anchored) - std::bit_cast<std::int64_t>(anchor);
+  }
+
+  static void add_digits(double scaled, std::int64_t& first, std::int64_t& second, std::int64_t& third) {
+    first += take_digit(scaled, 1);
+    second += take_digit(scaled, 1 / base);
+    third += take_digit(scaled, 1 / (base * base));
+  }
+
+  /// The power of the base that takes a term of at least 2^-1000 into [1/2, base / 2), or 0 if it is not
+  /// finite.
   static double scale_for(double term) {
     if (!std::isfinite(term)) return 0;
     const auto exponent = static_cast<int>(std::bit_cast<std::uint64_t>(term) >> 52 & 0x7ff) - 1023;
-    const int place = (exponent + 999) / digit_bits * digit_bits - 999;
+    const int place = (exponent + 1000) / digit_bits * digit_bits - 999;
     return std::bit_cast<double>(static_cast<std::uint64_t>(1023 - place) << 52);
   }
 
@@ -77,6 +89,48 @@ class ReproducibleSum {
 
   double scale_ = 0x1p999;  ///< the inverse of the unit of the first place; 0 after a term that is not finite
   std::array<std::int64_t, 3> places_{};
+};
+
+/// N such sums side by side, in a layout whose loops a compiler turns into SIMD instructions.
+template <int N>
+class ReproducibleSums {
+ public:
+  ReproducibleSums() { scales_.fill(ReproducibleSum().scale_); }
+
+  /// One term for each sum. It is inlined so that it takes its caller's instruction set.
+  [[gnu::always_inline]] void add(const double* terms) {
+    std::array<double, N> scaled{};
+    std::int64_t room = 0;  // negative if a term needs another scale; the bits of moduli are in their order
+    for (int i = 0; i < N; ++i) {
+      scaled[i] = terms[i] * scales_[i];
+      room |= std::bit_cast<std::int64_t>(ReproducibleSum::base / 2) - 1 -
+              std::bit_cast<std::int64_t>(std::abs(scaled[i]));
+    }
+    if (room < 0) [[unlikely]]
+      return add_one_by_one(terms);
+    for (int i = 0; i < N; ++i)
+      ReproducibleSum::add_digits(scaled[i], places_[0][i], places_[1][i], places_[2][i]);
+  }
+
+  [[nodiscard]] ReproducibleSum operator[](int i) const {
+    ReproducibleSum sum;
+    sum.scale_ = scales_[i];
+    sum.places_ = {places_[0][i], places_[1][i], places_[2][i]};
+    return sum;
+  }
+
+ private:
+  [[gnu::noinline]] void add_one_by_one(const double* terms) {
+    for (int i = 0; i < N; ++i) {
+      ReproducibleSum sum = (*this)[i];
+      sum.add(terms[i]);
+      scales_[i] = sum.scale_;
+      for (int place = 0; place < 3; ++place) places_[place][i] = sum.places_[place];
+    }
+  }
+
+  alignas(64) std::array<double, N> scales_{};
+  std::array<std::array<std::int64_t, N>, 3> places_{};
 };
 
 }  // namespace epsqcd

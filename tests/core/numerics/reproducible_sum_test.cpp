@@ -43,6 +43,34 @@ TEST(ReproducibleSum, IsWithinItsBoundInAnyOrderAndGrouping) {
   }
 }
 
+// Halves of a unit are where a digit could round either way, and where a term needs the next place.
+TEST(ReproducibleSum, IsTheSameInAnyOrderAndSideBySideAtTheEdgesOfItsPlaces) {
+  constexpr int count = 8;
+  std::mt19937_64 random(2);
+  for (int trial = 0; trial < 500; ++trial) {
+    ReproducibleSums<count> together;
+    std::array<std::vector<double>, count> terms;
+    for (int step = 0; step < 12; ++step) {
+      std::array<double, count> row{};
+      for (int i = 0; i < count; ++i) {
+        const double halves = static_cast<double>(random() % 7) - 3;
+        row[i] = std::ldexp(halves, 37 * static_cast<int>(random() % 5) - 75);
+        if (random() % 4 == 0) row[i] = std::nextafter(row[i], 0);
+        if (step == 1 && i == 0 && trial % 2 == 0) row[i] = -std::nan("");
+        terms[i].push_back(row[i]);
+      }
+      together.add(row.data());
+    }
+    for (int i = 0; i < count; ++i) {
+      ReproducibleSum opposite;  // cancels place by place, so that the last digits show
+      std::shuffle(terms[i].begin(), terms[i].end(), random);
+      for (const double term : terms[i]) opposite.add(-term);
+      const double left = (opposite += together[i]).value();
+      EXPECT_TRUE(i == 0 && trial % 2 == 0 ? std::isnan(together[i].value()) : left == 0) << trial;
+    }
+  }
+}
+
 TEST(ReproducibleSum, KeepsWhatAPlainSumLosesAndShowsWhatIsNotFinite) {
   EXPECT_EQ(sum_of(std::array{0x1p70, 1.0, -0x1p70}).value(), 1);
   constexpr double huge = std::numeric_limits<double>::max();
