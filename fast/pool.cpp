@@ -16,12 +16,24 @@ constexpr std::size_t staggers = 9;
 
 std::size_t rounded_up(std::size_t bytes, std::size_t unit) { return (bytes + unit - 1) / unit * unit; }
 
+/// A slab has up to 8 buffers and 4 huge pages. It takes fewer if that leaves less of it on small pages.
+std::size_t slab_capacity(std::size_t stride) {
+  const std::size_t most = std::clamp<std::size_t>(4 * huge_page / stride, 1, 8);
+  const auto tail_per_buffer = [stride](std::size_t count) { return stride * count % huge_page / count; };
+  std::size_t best = most;
+  for (std::size_t count = most - 1; 2 * count > most; --count) {
+    if (tail_per_buffer(count) < tail_per_buffer(best)) best = count;
+  }
+  return best;
+}
+
 }  // namespace
 
 Pool::Slab::Slab(std::size_t buffer_bytes, std::size_t stagger) : buffer_bytes(buffer_bytes) {
   const std::size_t stride = rounded_up(buffer_bytes, cache_line) + stagger_bytes;
   const std::size_t offset = stagger % staggers * stagger_bytes;
-  capacity = std::clamp<std::size_t>(4 * huge_page / stride, 1, 8);
+  capacity = slab_capacity(stride);
+
   bytes = offset + stride * capacity;
   unused.reserve(capacity);
   // The heap would hold on to freed slabs, in holes that the next size does not fit.
