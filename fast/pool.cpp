@@ -33,7 +33,6 @@ Pool::Slab::Slab(std::size_t buffer_bytes, std::size_t stagger) : buffer_bytes(b
   const std::size_t stride = rounded_up(buffer_bytes, cache_line) + stagger_bytes;
   const std::size_t offset = stagger % staggers * stagger_bytes;
   capacity = slab_capacity(stride);
-
   bytes = offset + stride * capacity;
   unused.reserve(capacity);
   // The heap would hold on to freed slabs, in holes that the next size does not fit.
