@@ -1,0 +1,28 @@
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+COMMAND = os.path.abspath(os.environ["EPSQCD_COMMAND"])
+
+
+@pytest.fixture(autouse=True)
+def _stored_files(tmp_path, monkeypatch):
+    """Each test works in a copy of its own."""
+    shutil.copytree(Path(__file__).parent / "0.1", tmp_path / "copy")
+    monkeypatch.chdir(tmp_path / "copy")
+
+
+@pytest.fixture
+def epsqcd():
+    """Runs a line of the command, checks its exit status, and gives its JSON."""
+
+    def run(line, status=0):
+        finished = subprocess.run([COMMAND, *line.split(), "--json"], capture_output=True, text=True)
+        assert finished.returncode == status, f"{line}\n{finished.stderr}"
+        return json.loads(finished.stdout or "null")
+
+    return run
