@@ -2,11 +2,16 @@ option(EPSQCD_BENCHMARKS "Build the benchmarks of the fast backend" OFF)
 
 find_package(hwy 1.0 REQUIRED)
 
-epsqcd_library(fast algebra.cpp backend.cpp copies.cpp halo.cpp kernels.cpp pool.cpp schedule.cpp sums.cpp wilson.cpp)
+epsqcd_library(fast
+  backend.cpp
+  kernels/kernels.cpp
+  memory/pool.cpp
+  operations/algebra.cpp operations/copies.cpp operations/sums.cpp operations/wilson.cpp
+  scheduling/halo.cpp scheduling/schedule.cpp)
 # Highway includes this file once for each instruction set.
-set_source_files_properties(kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # On x86, GCC otherwise leaves each chain of dependent operations in one piece, which costs the sweeps 7%.
-set_property(SOURCE kernels.cpp APPEND PROPERTY COMPILE_OPTIONS
+set_property(SOURCE kernels/kernels.cpp APPEND PROPERTY COMPILE_OPTIONS
              "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 target_link_libraries(epsqcd_fast PUBLIC epsqcd::core PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
 
@@ -16,5 +21,5 @@ endif()
 
 # The unrolled kernels take minutes to compile with both sanitizers, so they get the address sanitizer alone.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=[a-z,]*undefined")
-  set_property(SOURCE kernels.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
+  set_property(SOURCE kernels/kernels.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
 endif()

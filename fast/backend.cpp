@@ -3,9 +3,9 @@
 #include <cstdlib>
 
 #include "core/lattice/backend_checks.hpp"
-#include "fast/operations.hpp"
+#include "fast/operations/operations.hpp"
+#include "fast/operations/wilson.hpp"
 #include "fast/split_backend.hpp"
-#include "fast/wilson.hpp"
 
 namespace epsqcd {
 namespace fast {

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "fast/pool.hpp"
-#include "fast/team.hpp"
+#include "fast/memory/pool.hpp"
+#include "fast/scheduling/team.hpp"
 
 #define HWY_DISABLED_TARGETS \
   (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)

@@ -1,4 +1,4 @@
-#include "fast/pool.hpp"
+#include "fast/memory/pool.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "fast/relay.hpp"
+#include "fast/scheduling/relay.hpp"
 
 #include <gtest/gtest.h>
 

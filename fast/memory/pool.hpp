@@ -51,15 +51,20 @@ class Pool : public std::enable_shared_from_this<Pool> {
     std::vector<void*> unused;
   };
 
+  struct Totals {
+    std::size_t bytes = 0;
+    std::size_t idle_bytes = 0;
+    std::size_t idle_slabs = 0;
+  };
+
+  [[nodiscard]] Totals totals() const;
   void release(Slab& slab, void* buffer);
-  void free_idle_slabs(const Slab& spared);
+  /// Raises most_bytes_ to what is in use, and frees idle slabs until the pool holds no more than that.
+  void trim();
 
   std::mutex mutex_;
   std::list<Slab> slabs_;
-  std::size_t bytes_ = 0;
   std::size_t most_bytes_ = 0;  ///< that slabs in use ever took
-  std::size_t idle_slabs_ = 0;
-  std::size_t idle_bytes_ = 0;
 };
 
 }  // namespace epsqcd::fast

@@ -4,10 +4,10 @@
 #include <cstring>
 
 #include "core/numerics/reproducible_sum.hpp"
-#include "fast/folding.hpp"
-#include "fast/halo.hpp"
-#include "fast/relay.hpp"
-#include "fast/wilson.hpp"
+#include "fast/memory/folding.hpp"
+#include "fast/operations/wilson.hpp"
+#include "fast/scheduling/halo.hpp"
+#include "fast/scheduling/relay.hpp"
 
 namespace epsqcd::fast {
 

@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "core/lattice/geometry.hpp"
-#include "fast/operations.hpp"
+#include "fast/operations/operations.hpp"
 
 namespace epsqcd::fast {
 namespace {

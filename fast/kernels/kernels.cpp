@@ -1,5 +1,5 @@
 // Compiles the kernels for each instruction set. Highway includes this file again for each of them.
-#include "fast/kernels.hpp"
+#include "fast/kernels/kernels.hpp"
 
 #include <algorithm>
 
@@ -10,16 +10,16 @@
 #define EPSQCD_UNROLL _Pragma("GCC unroll 16")
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "fast/kernels.cpp"
+#define HWY_TARGET_INCLUDE "fast/kernels/kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 // Each of these needs those before it.
 // clang-format off
-#include "fast/pack-inl.hpp"
-#include "fast/sweep-inl.hpp"
-#include "fast/algebra-inl.hpp"
-#include "fast/halo-inl.hpp"
+#include "fast/kernels/pack-inl.hpp"
+#include "fast/kernels/sweep-inl.hpp"
+#include "fast/kernels/algebra-inl.hpp"
+#include "fast/kernels/halo-inl.hpp"
 // clang-format on
 
 namespace epsqcd::fast::HWY_NAMESPACE {

@@ -1,4 +1,4 @@
-#include "fast/halo.hpp"
+#include "fast/scheduling/halo.hpp"
 
 #include <utility>
 

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "core/lattice/kernel_bounds.hpp"
-#include "fast/halo.hpp"
+#include "fast/scheduling/halo.hpp"
 
 namespace epsqcd::fast {
 

@@ -1,8 +1,8 @@
 // The operations of Backend that do not involve Q. They require arguments that passed backend_checks.hpp.
 #pragma once
 
-#include "fast/panels.hpp"
-#include "fast/team.hpp"
+#include "fast/memory/panels.hpp"
+#include "fast/scheduling/team.hpp"
 
 namespace epsqcd::fast {
 

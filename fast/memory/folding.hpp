@@ -1,10 +1,10 @@
-// Copies to and from the folded layout of fast/kernels.hpp.
+// Copies to and from the folded layout of fast/kernels/kernels.hpp.
 #pragma once
 
 #include <cstring>
 
-#include "fast/panels.hpp"
-#include "fast/team.hpp"
+#include "fast/memory/panels.hpp"
+#include "fast/scheduling/team.hpp"
 
 namespace epsqcd::fast {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/parallel/partition.hpp"
-#include "fast/kernels.hpp"
+#include "fast/kernels/kernels.hpp"
 
 namespace epsqcd::fast {
 

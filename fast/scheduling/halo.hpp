@@ -3,9 +3,9 @@
 
 #include <exception>
 
-#include "fast/panels.hpp"
-#include "fast/schedule.hpp"
-#include "fast/team.hpp"
+#include "fast/memory/panels.hpp"
+#include "fast/scheduling/schedule.hpp"
+#include "fast/scheduling/team.hpp"
 
 namespace epsqcd::fast {
 

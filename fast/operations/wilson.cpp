@@ -1,10 +1,10 @@
-#include "fast/wilson.hpp"
+#include "fast/operations/wilson.hpp"
 
 #include "core/lattice/geometry.hpp"
 #include "core/numerics/interval.hpp"
-#include "fast/folding.hpp"
-#include "fast/operations.hpp"
-#include "fast/recursion.hpp"
+#include "fast/memory/folding.hpp"
+#include "fast/operations/operations.hpp"
+#include "fast/operations/recursion.hpp"
 
 namespace epsqcd::fast {
 namespace {

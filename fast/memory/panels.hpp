@@ -7,8 +7,8 @@
 #include "core/lattice/backend.hpp"
 #include "core/parallel/partition.hpp"
 #include "core/require.hpp"
-#include "fast/kernels.hpp"
-#include "fast/pool.hpp"
+#include "fast/kernels/kernels.hpp"
+#include "fast/memory/pool.hpp"
 
 namespace epsqcd::fast {
 
@@ -34,7 +34,7 @@ struct Context {
   }
 };
 
-/// Neighbouring columns of a block, in the layout of fast/kernels.hpp.
+/// Neighbouring columns of a block, in the layout of fast/kernels/kernels.hpp.
 template <class T>
 struct Panel {
   /// Uninitialised.

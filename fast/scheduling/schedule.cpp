@@ -1,4 +1,4 @@
-#include "fast/schedule.hpp"
+#include "fast/scheduling/schedule.hpp"
 
 #include <algorithm>
 

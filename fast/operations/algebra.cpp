@@ -2,7 +2,7 @@
 #include <cmath>
 #include <limits>
 
-#include "fast/operations.hpp"
+#include "fast/operations/operations.hpp"
 
 namespace epsqcd::fast {
 namespace {

@@ -4,28 +4,30 @@
 // terms, so threads and ranks may share them out in any way.
 #include "core/lattice/geometry.hpp"
 #include "core/numerics/reproducible_sum.hpp"
-#include "fast/operations.hpp"
+#include "fast/operations/operations.hpp"
 
 namespace epsqcd::fast {
 namespace {
 
-/// `count` sums for each layer, a run of neighbouring planes of this rank's slab.
+enum class Extent { lattice, each_slice };
+
+/// `count` of the type Sum for each layer, a run of neighbouring planes of this rank's slab.
+template <class Sum>
 class LayerSums {
  public:
   /// The layers are time slices, or else as many as keep the threads busy within a limit of memory.
-  LayerSums(const Context& context, std::int64_t count, std::int64_t rows_per_site, bool by_slice)
+  LayerSums(const Context& context, std::int64_t count, std::int64_t rows_per_site, Extent extent)
       : context_(context),
+        extent_(extent),
         count_(count),
         threads_(useful_threads(context.threads, rows_per_site * context.sites)),
         planes_(std::int64_t{context.dims[2]} * context.dims[3]),
-        layers_(by_slice ? context.dims[time_direction]
-                         : std::min<std::int64_t>({threads_, planes_, 1 + most_sums / (count + 1)})),
+        layers_(extent == Extent::each_slice
+                    ? context.dims[time_direction]
+                    : std::min<std::int64_t>({threads_, planes_, 1 + most_sums / (count + 1)})),
         sums_(count * layers_) {}
 
-  [[nodiscard]] std::int64_t layers() const { return layers_; }
-  [[nodiscard]] ReproducibleSum& operator()(std::int64_t layer, std::int64_t i) {
-    return sums_[count_ * layer + i];
-  }
+  [[nodiscard]] Sum& operator()(std::int64_t layer, std::int64_t i) { return sums_[count_ * layer + i]; }
 
   /// Calls work(layer, piece, first, last), on a team, so that each of `parts` parts meets each piece. One
   /// call is for the parts from `first` up to `last`, and one thread has each part of a layer.
@@ -48,39 +50,35 @@ class LayerSums {
     });
   }
 
-  /// Over the whole lattice.
-  [[nodiscard]] std::vector<double> totals() && {
-    const FloatingPointMode mode;
-    for (std::int64_t i = count_; i < std::ssize(sums_); ++i) sums_[i % count_] += sums_[i];
-    sums_.resize(count_);
-    return over_ranks();
-  }
-
-  /// For each time slice of the whole lattice in turn. Requires that the layers are slices.
-  [[nodiscard]] std::vector<double> by_slice() && {
+  /// `size` totals over all ranks, for the whole lattice or for each of its time slices in turn.
+  /// add(sums, totals) adds the sums of one layer to the totals that they belong to.
+  template <class Add>
+  [[nodiscard]] std::vector<double> totals(std::int64_t size, const Add& add) const {
     const FloatingPointMode mode;
     const Partition& partition = context_.partition;
-    sums_.insert(sums_.begin(), count_ * partition.slab().first[time_direction], {});
-    sums_.resize(count_ * partition.dims()[time_direction]);
-    return over_ranks();
-  }
-
- private:
-  static constexpr std::int64_t most_sums = 1 << 19;
-
-  std::vector<double> over_ranks() {
-    context_.partition.communicator().add_up(std::span(sums_));
-    std::vector<double> values(sums_.size());
-    std::ranges::transform(sums_, values.begin(), &ReproducibleSum::value);
+    const bool by_slice = extent_ == Extent::each_slice;
+    std::vector<ReproducibleSum> merged(size * (by_slice ? partition.dims()[time_direction] : 1));
+    for (std::int64_t layer = 0; layer < layers_; ++layer) {
+      const std::int64_t slice = by_slice ? partition.slab().first[time_direction] + layer : 0;
+      add(std::span(sums_).subspan(count_ * layer, count_), std::span(merged).subspan(size * slice, size));
+    }
+    partition.communicator().add_up(std::span(merged));
+    std::vector<double> values(merged.size());
+    std::ranges::transform(merged, values.begin(), &ReproducibleSum::value);
     return values;
   }
 
+ private:
+  /// The layers that serve the threads alone take up to 32 MiB.
+  static constexpr std::int64_t most_sums = (std::size_t{32} << 20) / sizeof(Sum);
+
   const Context& context_;
+  Extent extent_;
   std::int64_t count_;
   int threads_;
   std::int64_t planes_;
   std::int64_t layers_;
-  std::vector<ReproducibleSum> sums_;
+  std::vector<Sum> sums_;
 };
 
 /// Up to gram_columns neighbouring columns of one stride. Spare places repeat the first.
@@ -111,44 +109,38 @@ constexpr int longest_run = 6;
 
 /// Sums 2 (b.size() i + j) and the next are the parts of (a_i, b_j).
 template <class T>
-LayerSums gram_sums(const Context& context, const Block& a, const Block& b, bool by_slice) {
-  if (a.size() == 0 || b.size() == 0) return {context, 0, 0, by_slice};
-  const auto groups = column_groups(panels<T>(context, a));
-  const auto right = panels<T>(context, b);
-  LayerSums sums(context, std::int64_t{2} * a.size() * b.size(),
-                 2 * site_rows * std::ssize(groups) * std::ssize(right), by_slice);
+std::vector<double> gram_sums(const Context& context, const Block& a, const Block& b, Extent extent) {
+  const auto groups = column_groups(b.size() == 0 ? std::span<const Panel<T>>() : panels<T>(context, a));
+  const auto right = a.size() == 0 ? std::span<const Panel<T>>() : panels<T>(context, b);
   const std::vector<PanelRun> runs = panel_runs(right, longest_run);
   std::vector<const T*> data(right.size());
   std::ranges::transform(right, data.begin(), &Panel<T>::data);
-  const std::int64_t columns = right.back().first + right.back().width;
-  std::vector<GramSums> by_group(sums.layers() * groups.size() * columns);
-  const auto row = [&](std::int64_t layer, std::int64_t group) {
-    return &by_group[(layer * groups.size() + group) * columns];
-  };
-  sums.for_pieces(std::ssize(groups),
-                  [&](std::int64_t layer, Sites piece, std::int64_t first, std::int64_t last) {
-                    for (const PanelRun& run : runs) {
-                      for (std::int64_t g = first; g < last; ++g) {
-                        context.kernels<T>()[run.width].gram(groups[g].data, groups[g].stride,
-                                                             std::span(data).subspan(run.first, run.count),
-                                                             piece, row(layer, g) + right[run.first].first);
-                      }
-                    }
-                  });
-  for (std::int64_t layer = 0; layer < sums.layers(); ++layer) {
+  const std::int64_t columns = right.empty() ? 0 : right.back().first + right.back().width;
+  LayerSums<GramSums> sums(context, std::ssize(groups) * columns,
+                           2 * site_rows * std::ssize(groups) * std::ssize(right), extent);
+  sums.for_pieces(
+      std::ssize(groups), [&](std::int64_t layer, Sites piece, std::int64_t first, std::int64_t last) {
+        for (const PanelRun& run : runs) {
+          for (std::int64_t g = first; g < last; ++g) {
+            context.kernels<T>()[run.width].gram(groups[g].data, groups[g].stride,
+                                                 std::span(data).subspan(run.first, run.count), piece,
+                                                 &sums(layer, columns * g + right[run.first].first));
+          }
+        }
+      });
+  return sums.totals(std::int64_t{2} * a.size() * b.size(), [&](auto layer, auto totals) {
     for (std::int64_t g = 0; g < std::ssize(groups); ++g) {
       for (int j = 0; j < b.size(); ++j) {
         for (int k = 0; k < 2 * groups[g].count; ++k)
-          sums(layer, 2 * (std::int64_t{b.size()} * (groups[g].first + k / 2) + j) + k % 2) =
-              row(layer, g)[j][k];
+          totals[2 * (std::int64_t{b.size()} * (groups[g].first + k / 2) + j) + k % 2] +=
+              layer[columns * g + j][k];
       }
     }
-  }
-  return sums;
+  });
 }
 
-LayerSums gram_sums(const Context& context, const Block& a, const Block& b, bool by_slice) {
-  return with_precision(a.precision(), [&]<class T>(T) { return gram_sums<T>(context, a, b, by_slice); });
+std::vector<double> gram_sums(const Context& context, const Block& a, const Block& b, Extent extent) {
+  return with_precision(a.precision(), [&]<class T>(T) { return gram_sums<T>(context, a, b, extent); });
 }
 
 Matrix<double> matrix_of_sums(int rows, int columns, const double* sums) {
@@ -165,7 +157,7 @@ std::vector<double> dots(const Context& context, const Block& a, const Block& b)
   return with_precision(a.precision(), [&]<class T>(T) {
     const auto left = panels<T>(context, a);
     const auto right = panels<T>(context, b);
-    LayerSums sums(context, a.size(), 2 * site_rows * std::ssize(left), false);
+    LayerSums<ReproducibleSum> sums(context, a.size(), 2 * site_rows * std::ssize(left), Extent::lattice);
     sums.for_pieces(
         std::ssize(left), [&](std::int64_t layer, Sites piece, std::int64_t first, std::int64_t last) {
           std::array<double, max_width> part{};
@@ -174,16 +166,18 @@ std::vector<double> dots(const Context& context, const Block& a, const Block& b)
             for (int j = 0; j < left[p].columns; ++j) sums(layer, left[p].first + j).add(part[j]);
           }
         });
-    return std::move(sums).totals();
+    return sums.totals(a.size(), [](auto layer, auto totals) {
+      for (std::size_t j = 0; j < totals.size(); ++j) totals[j] += layer[j];
+    });
   });
 }
 
 Matrix<double> gram(const Context& context, const Block& a, const Block& b) {
-  return matrix_of_sums(a.size(), b.size(), gram_sums(context, a, b, false).totals().data());
+  return matrix_of_sums(a.size(), b.size(), gram_sums(context, a, b, Extent::lattice).data());
 }
 
 std::vector<Matrix<double>> gram_by_slice(const Context& context, const Block& a, const Block& b) {
-  const std::vector<double> sums = gram_sums(context, a, b, true).by_slice();
+  const std::vector<double> sums = gram_sums(context, a, b, Extent::each_slice);
   std::vector<Matrix<double>> slices(context.partition.dims()[time_direction]);
   for (std::size_t t = 0; t < slices.size(); ++t) {
     slices[t] = matrix_of_sums(a.size(), b.size(), sums.data() + 2 * t * a.size() * b.size());

@@ -1,4 +1,4 @@
-#include "fast/pool.hpp"
+#include "fast/memory/pool.hpp"
 
 #include <sys/mman.h>
 
@@ -59,44 +59,46 @@ Pool::Buffer Pool::acquire(std::size_t bytes) {
   auto slab = std::find_if(slabs_.begin(), slabs_.end(), [bytes](const Slab& candidate) {
     return candidate.buffer_bytes == bytes && !candidate.unused.empty();
   });
-  if (slab == slabs_.end()) {
-    slab = slabs_.emplace(slabs_.end(), bytes, slabs_.size());
-    bytes_ += slab->bytes;
-    most_bytes_ = std::max(most_bytes_, bytes_ - idle_bytes_);
-    free_idle_slabs(*slab);
-  } else if (slab->idle()) {
-    --idle_slabs_;
-    idle_bytes_ -= slab->bytes;
-  }
+  const bool grows = slab == slabs_.end();
+  if (grows) slab = slabs_.emplace(slabs_.end(), bytes, slabs_.size());
   Buffer buffer(slab->unused.back(), Return{shared_from_this(), &*slab});
   slab->unused.pop_back();
+  if (grows) trim();
   return buffer;
 }
 
-void Pool::free_idle_slabs(const Slab& spared) {
+Pool::Totals Pool::totals() const {
+  Totals sum;
+  for (const Slab& slab : slabs_) {
+    sum.bytes += slab.bytes;
+    if (!slab.idle()) continue;
+    sum.idle_bytes += slab.bytes;
+    ++sum.idle_slabs;
+  }
+  return sum;
+}
+
+void Pool::trim() {
+  Totals held = totals();
+  most_bytes_ = std::max(most_bytes_, held.bytes - held.idle_bytes);
   slabs_.remove_if([&](const Slab& slab) {
-    if (bytes_ <= most_bytes_ || &slab == &spared || !slab.idle()) return false;
-    --idle_slabs_;
-    idle_bytes_ -= slab.bytes;
-    bytes_ -= slab.bytes;
+    if (held.bytes <= most_bytes_ || !slab.idle()) return false;
+    held.bytes -= slab.bytes;
     return true;
   });
 }
 
 std::size_t Pool::held_bytes() {
   const std::lock_guard lock(mutex_);
-  return bytes_;
+  return totals().bytes;
 }
 
 void Pool::release(Slab& slab, void* buffer) {
   const std::lock_guard lock(mutex_);
   slab.unused.push_back(buffer);
   if (!slab.idle()) return;
-  if (idle_slabs_ < max_idle_slabs || idle_bytes_ + slab.bytes <= max_idle_bytes) {
-    ++idle_slabs_;
-    idle_bytes_ += slab.bytes;
-  } else {
-    bytes_ -= slab.bytes;
+  const Totals held = totals();
+  if (held.idle_slabs > max_idle_slabs && held.idle_bytes > max_idle_bytes) {
     slabs_.remove_if([&slab](const Slab& candidate) { return &candidate == &slab; });
   }
 }
