@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -54,6 +55,7 @@ struct LinkEncoding {
   [[nodiscard]] int link_bytes() const { return 6 * rows * precision / 8; }
   [[nodiscard]] int site_bytes() const { return 4 * link_bytes(); }
 
+  [[nodiscard]] std::complex<double> decode_entry(const char* bytes) const;
   /// Rebuilds the third row if it is not stored.
   [[nodiscard]] Link decode(const char* bytes) const;
   void encode(const Link& link, char* bytes) const;
@@ -61,5 +63,11 @@ struct LinkEncoding {
   void decode_site(std::string_view bytes, Link* links) const;
   void encode_site(const GaugeField& field, std::int64_t site, char* bytes) const;
 };
+
+/// Loose enough for links that were printed with four digits.
+[[nodiscard]] bool is_nearly_unitary(const Link& link);
+
+/// The encoding in which the bytes begin with two unitary links, if there is one.
+[[nodiscard]] std::optional<LinkEncoding> encoding_by_content(std::string_view start);
 
 }  // namespace epsqcd::io

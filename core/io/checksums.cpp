@@ -1,12 +1,14 @@
 #include "core/io/checksums.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include "core/io/bytes.hpp"
 
 namespace epsqcd::io {
 namespace {
+
+constexpr std::uint64_t adler_prime = 4294967291;
 
 void add_rotated(RotatedSums& sums, std::uint64_t position, std::uint32_t word) {
   sums.sum29 ^= std::rotl(word, static_cast<int>(position % 29));
@@ -28,10 +30,33 @@ void RotatedSums::add_words(std::int64_t site, std::string_view bytes, std::endi
   }
 }
 
+void RotatedSums::add_folded_words(std::int64_t site, std::string_view bytes, std::endian order) {
+  const std::size_t reals = bytes.size() / 8;
+  for (std::size_t i = 0; i < reals; ++i)
+    add_rotated(*this, site * reals + i, word_sum(bytes.substr(8 * i, 8), order));
+}
+
 void RotatedSums::add_crc(std::int64_t site, std::string_view bytes) {
   add_rotated(*this, site, ::crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 std::string RotatedSums::text() const { return fmt::format("{:08x} {:08x}", sum29, sum31); }
+
+void AdlerSums::add(std::int64_t sites_to_end, std::string_view bytes) {
+  const std::size_t words = bytes.size() / 4;
+  for (std::size_t i = 0; i < words; ++i) {
+    const std::uint64_t word = load<std::uint32_t>(&bytes[4 * i], std::endian::big);
+    plain_ = (plain_ + word) % adler_prime;
+    weighted_ = (weighted_ + 1 + (sites_to_end * words - i) % adler_prime * word) % adler_prime;
+  }
+}
+
+AdlerSums& AdlerSums::operator+=(const AdlerSums& other) {
+  plain_ = (plain_ + other.plain_) % adler_prime;
+  weighted_ = (weighted_ + other.weighted_) % adler_prime;
+  return *this;
+}
+
+std::uint64_t AdlerSums::value() const { return weighted_ << 32 | (plain_ + 1) % adler_prime; }
 
 }  // namespace epsqcd::io

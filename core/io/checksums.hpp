@@ -18,6 +18,8 @@ struct RotatedSums {
 
   /// MILC: the words are those of the data. `site` counts the sites of the file from 0.
   void add_words(std::int64_t site, std::string_view bytes, std::endian order);
+  /// GLU's MILC files in 64 bits: a word is the sum of the two halves of a real.
+  void add_folded_words(std::int64_t site, std::string_view bytes, std::endian order);
   /// SciDAC: the word is the CRC-32 of the site's bytes.
   void add_crc(std::int64_t site, std::string_view bytes);
 
@@ -29,6 +31,19 @@ struct RotatedSums {
 
   /// Two hexadecimal numbers.
   [[nodiscard]] std::string text() const;
+};
+
+/// BMW: Adler's two sums over the big-endian words of 32 bits, modulo the largest prime below 2^32.
+class AdlerSums {
+ public:
+  /// `sites_to_end` counts this site and all that follow it in the file.
+  void add(std::int64_t sites_to_end, std::string_view bytes);
+  AdlerSums& operator+=(const AdlerSums& other);
+  [[nodiscard]] std::uint64_t value() const;
+
+ private:
+  std::uint64_t plain_ = 0;
+  std::uint64_t weighted_ = 0;
 };
 
 }  // namespace epsqcd::io

@@ -4,37 +4,12 @@
 #include <new>
 
 #include "core/io/formats.hpp"
-#include "core/io/lime.hpp"
 #include "core/io/reading.hpp"
 #include "core/require.hpp"
 
 namespace epsqcd {
 namespace io {
 namespace {
-
-/// Refuses the things that users are likely to have in the place of a gauge file, by name.
-void refuse_other_content(std::string_view start) {
-  using namespace std::string_view_literals;
-  require_input(!start.starts_with("version https://git-lfs"),
-                "this is a Git LFS pointer, not the file itself; fetch that with \"git lfs pull\"");
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> packers{
-      {{"\x1f\x8b", "gzip"},
-       {"BZh", "bzip2"},
-       {"\xfd\x37zXZ", "xz"},
-       {"\x28\xb5\x2f\xfd", "zstd"},
-       {"PK\x03\x04", "zip"}}};
-  for (const auto& [magic, name] : packers) {
-    require_input(!start.starts_with(magic), "the file is compressed with {}; unpack it first", name);
-  }
-  require_input(start.size() < 262 || start.substr(257, 5) != "ustar",
-                "this is a tar archive; unpack it first");
-  require_input(!start.starts_with("\x89HDF"), "this is an HDF5 file, which is not a supported gauge format");
-  const std::string text = upper_case(trimmed(start));
-  require_input(!text.starts_with("<!DOCTYPE HTML") && !text.starts_with("<HTML"),
-                "this is a web page, not a gauge file; a download may have failed");
-  require_input(start.find("B\0E\0G\0I\0N\0"sv) == std::string_view::npos,
-                "the NERSC header is in UTF-16: a text editor has saved the file, which destroys the links");
-}
 
 /// The text of "<path>.info", or nothing if there is no such file that can be read.
 std::string info_beside(std::filesystem::path path) {
@@ -51,6 +26,8 @@ void require_writable_entry(const HeaderEntry& entry) {
   require_input(!key.empty() && std::all_of(key.begin(), key.end(), in_word),
                 "the header key {} must be made of letters, digits and underscores", excerpt(entry.key));
   require_input(!is_nersc_key(key), "the header key {} is set by the writer", excerpt(entry.key));
+  require_input(key.size() <= longest_header_key, "the header key {} has more than {} characters",
+                excerpt(entry.key), longest_header_key);
   require_input(printable(entry.value) == entry.value,
                 "the value of the header key {} must be printable ASCII", excerpt(entry.key));
 }
@@ -92,20 +69,6 @@ void write_any(SharedOutput& file, const GaugeField& part, const Partition& part
 }
 
 }  // namespace
-
-FilePart read_any(const Source& source, const ReadOptions& options, const Ranks& ranks) {
-  require_input(source.size() > 0, "the file is empty");
-  const std::string start = source.start(512);
-  if (is_nersc(start)) return read_nersc(source, options, ranks);
-  if (is_lime(start)) return read_ildg(source, options, ranks);
-  if (is_milc(start)) return read_milc(source, options, ranks);
-  if (is_openqcd(start)) return read_openqcd(source, options, ranks);
-  refuse_other_content(start);
-  require_input(start.size() >= 24, "the file is too short for a gauge file: it has {} bytes", start.size());
-  throw InputError(fmt::format(
-      "unknown format: the file begins with {}, and is not NERSC, ILDG, SciDAC, MILC, openQCD or DDalphaAMG",
-      excerpt(start.substr(0, 16))));
-}
 
 }  // namespace io
 

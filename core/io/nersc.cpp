@@ -10,6 +10,36 @@
 namespace epsqcd::io {
 namespace {
 
+/// Some readers take no more, with the line feed.
+constexpr std::size_t longest_nersc_line = 127;
+/// Its value, in quotation marks, is the next piece of the entry before it.
+constexpr std::string_view continuation_key = "EPSQCD_CONTINUED";
+
+std::string folded_lines(const std::vector<HeaderEntry>& entries) {
+  std::string text;
+  for (const auto& [key, value] : entries) {
+    std::string_view rest = trimmed(value);
+    const std::string_view first = trimmed(rest.substr(0, longest_nersc_line - key.size() - 4));
+    text += fmt::format("{} = {}\n", key, first);
+    constexpr std::size_t piece = longest_nersc_line - continuation_key.size() - 6;
+    for (std::size_t at = first.size(); at < rest.size(); at += piece)
+      text += fmt::format("{} = \"{}\"\n", continuation_key, rest.substr(at, piece));
+  }
+  return text;
+}
+
+std::vector<HeaderEntry> unfolded_entries(std::string_view text) {
+  std::vector<HeaderEntry> entries;
+  for (HeaderEntry& entry : parse_entries(text)) {
+    if (entry.key == continuation_key && entry.value.size() >= 2 && !entries.empty()) {
+      entries.back().value += entry.value.substr(1, entry.value.size() - 2);
+    } else {
+      entries.push_back(std::move(entry));
+    }
+  }
+  return entries;
+}
+
 struct NerscHeader {
   std::vector<HeaderEntry> entries;
   std::int64_t data_offset = 0;
@@ -21,7 +51,7 @@ NerscHeader read_nersc_header(const Source& source) {
   // The data begin after the line feed that ends END_HEADER, even if they look like white space.
   for (std::size_t line = 0, end = 0; (end = start.find('\n', line)) != std::string::npos; line = end + 1) {
     if (trimmed(std::string_view(start).substr(line, end - line)) != "END_HEADER") continue;
-    return {parse_entries(std::string_view(start).substr(0, line)), static_cast<std::int64_t>(end + 1)};
+    return {unfolded_entries(std::string_view(start).substr(0, line)), static_cast<std::int64_t>(end + 1)};
   }
   throw InputError(fmt::format(
       "the NERSC header is truncated or damaged: the first {} bytes have no line END_HEADER", start.size()));
@@ -40,10 +70,22 @@ Dims nersc_dims(const NerscHeader& header) {
   return dims;
 }
 
+bool names_generator(const std::string& type) {
+  return std::ranges::any_of(std::array{"SITMO", "RANLUX", "MT19937", "RNG"},
+                             [&](const char* name) { return type.find(name) != std::string::npos; });
+}
+
 int nersc_rows(const NerscHeader& header) {
   const std::string type = upper_case(find_entry(header.entries, "DATATYPE").value_or("4D_SU3_GAUGE"));
   if (type == "4D_SU3_GAUGE" || type == "4D_SU3_GAUGE_2X3" || type == "4D_SU3_GAUGE_3X2") return 2;
   if (type == "4D_SU3_GAUGE_3X3") return 3;
+  require_input(
+      type != "4D_SU3_GAUGE_SMALL",
+      "DATATYPE 4D_SU3_GAUGE_SMALL, in which GLU compresses a link to 8 reals, is not read; let GLU "
+      "write the field again with STORAGE = NERSC_NCxNC");
+  require_input(!names_generator(type),
+                "this is the state of a random number generator (DATATYPE {}), not a gauge field",
+                excerpt(type));
   if (type.starts_with("4D_SU") && !type.starts_with("4D_SU3_")) {
     std::string_view rest = std::string_view(type).substr(5, 8);
     throw InputError(fmt::format("the gauge group is SU({}) (DATATYPE {}), but only SU(3) is supported",
@@ -96,12 +138,27 @@ LinkEncoding nersc_encoding(const Source& source, const NerscHeader& header, con
              : big;
 }
 
+/// The value of a key that verifies the links, unless words such as "not implemented" stand in its place.
+std::optional<std::string> stored_check(const NerscHeader& header, std::string_view key, Findings& findings) {
+  auto text = find_entry(header.entries, key);
+  if (!text || text->find_first_of("0123456789") != std::string::npos) return text;
+  // These are numbers all the same.
+  const std::string word = upper_case(*text);
+  if (parse_hexadecimal(word) || word.ends_with("NAN") || word.ends_with("INF") || word.ends_with("INFINITY"))
+    return text;
+  findings.warn(fmt::format("The header has {} in the place of its {}.", excerpt(*text), key));
+  return std::nullopt;
+}
+
 }  // namespace
 
 bool is_nersc(std::string_view start) {
-  constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
-  if (start.starts_with(byte_order_mark)) start.remove_prefix(byte_order_mark.size());
-  return trimmed(start).starts_with("BEGIN_HEADER");
+  return trimmed(without_byte_order_mark(start)).starts_with("BEGIN_HEADER");
+}
+
+bool is_generator_state(std::string_view start) {
+  const auto entries = parse_entries(start.substr(0, start.find("END_HEADER")));
+  return names_generator(upper_case(find_entry(entries, "DATATYPE").value_or("")));
 }
 
 bool is_nersc_key(std::string_view key) {
@@ -109,7 +166,7 @@ bool is_nersc_key(std::string_view key) {
   constexpr std::array<std::string_view, 7> own{"HDR_VERSION", "DATATYPE", "STORAGE_FORMAT", "LINK_TRACE",
                                                 "PLAQUETTE",   "CHECKSUM", "FLOATING_POINT"};
   return std::find(own.begin(), own.end(), name) != own.end() || name.starts_with("DIMENSION_") ||
-         name.starts_with("BOUNDARY_") || name.ends_with("_HEADER");
+         name.starts_with("BOUNDARY_") || name.ends_with("_HEADER") || name == continuation_key;
 }
 
 FilePart read_nersc(const Source& source, const ReadOptions& options, const Ranks& ranks) {
@@ -123,15 +180,15 @@ FilePart read_nersc(const Source& source, const ReadOptions& options, const Rank
   auto links =
       read_links(source, header.data_offset, findings.admitted(), encoding,
                  [&](std::int64_t, std::string_view bytes) { sum += word_sum(bytes, encoding.order); });
-  if (const auto text = find_entry(header.entries, "CHECKSUM")) {
+  if (const auto text = stored_check(header, "CHECKSUM", findings)) {
     const auto stored = parse_hexadecimal(*text);
     findings.check_checksum(stored ? fmt::format("{:08x}", *stored) : excerpt(*text),
                             fmt::format("{:08x}", ranks.communicator->sum(sum)));
   }
   findings.take_links("nersc", encoding.precision, std::move(links));
-  if (const auto text = find_entry(header.entries, "PLAQUETTE"))
+  if (const auto text = stored_check(header, "PLAQUETTE", findings))
     findings.check_plaquette(parse_printed(*text));
-  if (const auto text = find_entry(header.entries, "LINK_TRACE"))
+  if (const auto text = stored_check(header, "LINK_TRACE", findings))
     findings.check_link_trace(parse_printed(*text));
 
   for (int mu = 1; mu <= 4; ++mu) {
@@ -160,7 +217,7 @@ void write_nersc(SharedOutput& file, const GaugeField& part, const Partition& pa
   text += fmt::format("LINK_TRACE = {:.16f}\nPLAQUETTE = {:.16f}\n", link_trace(part, partition),
                       plaquette(part, partition));
   for (int mu = 0; mu < 4; ++mu) text += fmt::format("BOUNDARY_{} = PERIODIC\n", mu + 1);
-  text += fmt::format("CHECKSUM = {:08x}\n", sum) + format_entries(options.header);
+  text += fmt::format("CHECKSUM = {:08x}\n", sum) + folded_lines(options.header);
   // Some readers insist on these.
   for (const HeaderEntry& usual :
        {HeaderEntry{"ENSEMBLE_ID", "unknown"}, {"SEQUENCE_NUMBER", "0"}, {"CREATOR", "epsqcd"}}) {

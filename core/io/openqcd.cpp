@@ -86,6 +86,35 @@ std::vector<Layout> possible_layouts(std::string_view header, const ReadOptions&
   return layouts;
 }
 
+/// A block has twelve integers: the extents of the lattice, its own extents, and its offset.
+void refuse_openqcd_block(const Source& source) {
+  constexpr int header_bytes = 56;
+  if (source.size() < header_bytes) return;
+  const std::string header = source.read(0, header_bytes);
+  const auto number = [&](int i) { return load<std::int32_t>(&header[4 * i], std::endian::little); };
+  for (int i = 0; i < 4; ++i) {
+    const int extent = number(4 + i);
+    if (extent < 1 || extent > number(i) || number(8 + i) < 0 || number(8 + i) > number(i) - extent) return;
+  }
+  throw InputError(
+      "this is one block of a field that openQCD exported in blocks; import them with openQCD, and export "
+      "the field as a single file");
+}
+
+/// Whether the spatial links at t = 0 are diagonal and the same on each site, as far as the first sites show.
+bool has_boundary_values(const Source& source, const Dims& dims) {
+  const int size = openqcd_encoding.link_bytes();
+  const std::int64_t items = std::min<std::int64_t>(volume(dims) / dims[3] / 2, 64);
+  const std::string bytes = source.read(openqcd_header_bytes, items * 8 * size);
+  for (std::int64_t i = 0; i < 8 * items; ++i) {
+    if (i % 8 < 2) continue;
+    const Link u = openqcd_encoding.decode(&bytes[i * size]);
+    const Link first = openqcd_encoding.decode(&bytes[i % 8 * size]);
+    if (u != Link{first[0], 0, 0, 0, first[4], 0, 0, 0, first[8]}) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool is_openqcd(std::string_view start) {
@@ -99,6 +128,7 @@ bool is_openqcd(std::string_view start) {
 
 FilePart read_openqcd(const Source& source, const ReadOptions& options, const Ranks& ranks) {
   const std::string header = source.read(0, openqcd_header_bytes);
+  refuse_openqcd_block(source);
   const auto trace = load<double>(&header[16], std::endian::little);
   const PrintedNumber stored{trace / 3, 0};
   const std::vector<Layout> layouts = possible_layouts(header, options);
@@ -120,9 +150,22 @@ FilePart read_openqcd(const Source& source, const ReadOptions& options, const Ra
     computed =
         std::abs(other - stored.value) < std::abs(computed - stored.value) ? other : read_as(layouts[0]);
   }
+  const bool agrees = findings.is_close(stored, computed);
+  if (!agrees && all_even(first_dims) && layouts[0].links == openqcd_links &&
+      has_boundary_values(source, first_dims)) {
+    constexpr std::string_view cause =
+        "looks like an openQCD field with Schroedinger-functional boundaries: the spatial links at t = 0 are "
+        "constant and diagonal, and the stored plaquette does not fit, since it counts a slice that the file "
+        "omits";
+    require_input(
+        options.ignore_checksum,
+        "this {}. Such boundaries are not supported (--ignore-checksum reads the links as periodic)", cause);
+    findings.check_plaquette(stored, read_as(layouts[0]));
+    findings.warn(fmt::format("This {}. The links are taken as periodic.", cause));
+    return std::move(findings).finish({{"plaquette_times_3", fmt::format("{}", trace)}});
+  }
   findings.check_plaquette(stored, computed);
 
-  const bool agrees = std::abs(computed - stored.value) <= mean_tolerance(32, volume(first_dims));
   const bool flat = std::abs(computed - 1) <= tolerance;
   if (layouts.size() == 2 && (!agrees || flat)) {
     findings.warn(

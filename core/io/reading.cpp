@@ -41,6 +41,13 @@ void require_data_size(std::int64_t bytes, const Dims& dims, const LinkEncoding&
       needed, hint));
 }
 
+LinkEncoding encoding_by_size(std::int64_t bytes, const Dims& dims, const LinkEncoding& usual) {
+  const LinkEncoding other{usual.precision == 32 ? 64 : 32, usual.order, usual.rows};
+  if (bytes == volume(dims) * other.site_bytes()) return other;
+  require_data_size(bytes, dims, usual);
+  return usual;
+}
+
 std::vector<Link> read_links(const Source& source, std::int64_t offset, const Partition& partition,
                              const LinkEncoding& encoding,
                              const std::function<void(std::int64_t, std::string_view)>& checksum) {
@@ -94,11 +101,11 @@ Verification Findings::mismatch(const std::string& what) {
   return Verification::ignored;
 }
 
-void Findings::check_checksum(std::string_view stored, std::string_view computed) {
+void Findings::check_checksum(std::string_view stored, std::string_view computed, std::string_view name) {
   file_.checksum =
       stored == computed
           ? Verification::verified
-          : mismatch(fmt::format("the stored checksum is {}, but the links give {}", stored, computed));
+          : mismatch(fmt::format("the stored {} is {}, but the links give {}", name, stored, computed));
 }
 
 void Findings::take_links(std::string format, int precision, std::vector<Link> links) {
@@ -109,10 +116,23 @@ void Findings::take_links(std::string format, int precision, std::vector<Link> l
   file_.precision = precision;
 }
 
+bool Findings::is_close(const PrintedNumber& stored, double computed) const {
+  return std::abs(stored.value - computed) <=
+         stored.rounding + mean_tolerance(32, volume(partition().dims()));
+}
+
+void Findings::doubt_order(const std::string& evidence) {
+  require_input(options_.ignore_checksum,
+                "the links seem to be in another order: {} (--ignore-checksum reads the file anyway)",
+                evidence);
+  warn(fmt::format("The links seem to be in another order: {}.", evidence));
+  file_.plaquette = Verification::ignored;
+}
+
 Verification Findings::compare_mean(std::string_view name, const PrintedNumber& stored, double computed) {
   const double difference = std::abs(stored.value - computed);
   const double tolerance = mean_tolerance(file_.precision, volume(partition().dims()));
-  if (!(difference <= stored.rounding + mean_tolerance(32, volume(partition().dims())))) {
+  if (!is_close(stored, computed)) {
     return mismatch(fmt::format("the stored {} is {}, but the links give {}", name,
                                 std::isnan(stored.value) ? "not a number" : fmt::format("{}", stored.value),
                                 computed));
@@ -146,7 +166,7 @@ void Findings::check_link_trace(const PrintedNumber& stored) {
 
 FilePart Findings::finish(std::vector<HeaderEntry> header) && {
   if (file_.checksum == Verification::absent && file_.plaquette == Verification::absent) {
-    warn("The links are unverified: the file holds no checksum and no plaquette to check them against.");
+    warn(std::string(unverified_warning));
   }
   file_.header = std::move(header);
   return std::move(file_);

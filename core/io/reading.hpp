@@ -24,6 +24,10 @@ void require_plausible(std::span<const Link> links, const Partition& partition);
 /// Requires that `bytes` is the size of these links. Otherwise says what else it would fit.
 void require_data_size(std::int64_t bytes, const Dims& dims, const LinkEncoding& encoding);
 
+/// The usual encoding, or the same in the other precision if `bytes` is the size of that. Requires one of
+/// them.
+[[nodiscard]] LinkEncoding encoding_by_size(std::int64_t bytes, const Dims& dims, const LinkEncoding& usual);
+
 /// Reads this rank's slab of the links that stand in the order of GaugeField from `offset` on, and shows each
 /// site's bytes to checksum(global site, bytes). Gives the links of a part, with zeros in the padding.
 /// Call require_data_size() first.
@@ -37,6 +41,9 @@ void require_data_size(std::int64_t bytes, const Dims& dims, const LinkEncoding&
 
 /// Agreement with a printed number verifies nothing unless it is at least this close.
 inline constexpr double coarsest_rounding = 1e-4;
+
+inline constexpr std::string_view unverified_warning =
+    "The links are unverified: the file holds no checksum and no plaquette to check them against.";
 
 /// Collects what a reader finds out about a file, and applies the ReadOptions to it.
 class Findings {
@@ -56,7 +63,8 @@ class Findings {
   }
 
   /// Compares two checksums in the same notation.
-  void check_checksum(std::string_view stored, std::string_view computed);
+  void check_checksum(std::string_view stored, std::string_view computed, std::string_view name = "checksum");
+  [[nodiscard]] bool checksum_holds() const { return file_.checksum == Verification::verified; }
 
   /// Makes the result from the links. Check the checksum first: it is the better explanation of damage.
   void take_links(std::string format, int precision, std::vector<Link> links);
@@ -67,6 +75,12 @@ class Findings {
   void check_plaquette(const PrintedNumber& stored);
   void check_plaquette(const PrintedNumber& stored, double computed);
   void check_link_trace(const PrintedNumber& stored);
+
+  /// Whether check_plaquette() would let it pass.
+  [[nodiscard]] bool is_close(const PrintedNumber& stored, double computed) const;
+
+  /// The links seem to be in another order than they were read in. This counts as a wrong plaquette.
+  void doubt_order(const std::string& evidence);
 
   void warn(std::string sentence) { file_.warnings.push_back(std::move(sentence)); }
 

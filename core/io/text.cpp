@@ -29,6 +29,11 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+std::string_view without_byte_order_mark(std::string_view text) {
+  constexpr std::string_view mark = "\xef\xbb\xbf";
+  return text.starts_with(mark) ? text.substr(mark.size()) : text;
+}
+
 std::string upper_case(std::string_view text) {
   std::string upper(text);
   for (char& c : upper) {
@@ -60,6 +65,14 @@ std::string_view take_until(std::string_view& text, std::string_view separators)
   const std::string_view taken = text.substr(0, text.find_first_of(separators));
   text.remove_prefix(std::min(taken.size() + 1, text.size()));
   return trimmed(taken);
+}
+
+std::string_view take_word(std::string_view& text) {
+  const auto blank = [](char c) { return c == ' ' || (c >= '\t' && c <= '\r'); };
+  const auto first = std::find_if_not(text.begin(), text.end(), blank);
+  const auto end = std::find_if(first, text.end(), blank);
+  text = {end, text.end()};
+  return {first, end};
 }
 
 std::vector<HeaderEntry> parse_entries(std::string_view text) {

@@ -11,8 +11,12 @@
 
 namespace epsqcd::io {
 
+inline constexpr std::string_view white_space = " \t\n\v\f\r";
+
 /// Without white space and NULs at either end.
 [[nodiscard]] std::string_view trimmed(std::string_view text);
+
+[[nodiscard]] std::string_view without_byte_order_mark(std::string_view text);
 
 [[nodiscard]] std::string upper_case(std::string_view text);
 
@@ -24,6 +28,9 @@ namespace epsqcd::io {
 
 /// Removes the text up to and including the first of the separators, and returns it trimmed.
 [[nodiscard]] std::string_view take_until(std::string_view& text, std::string_view separators);
+
+/// Removes the next word and the white space before it, and returns the word. Empty at the end of the text.
+[[nodiscard]] std::string_view take_word(std::string_view& text);
 
 /// The lines "key = value", trimmed and printable. Other lines are skipped.
 [[nodiscard]] std::vector<HeaderEntry> parse_entries(std::string_view text);

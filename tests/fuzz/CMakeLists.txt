@@ -8,7 +8,8 @@ endif()
 
 # The readers and what they call, instrumented apart from the rest of the library.
 set(sources result.cpp lattice/gauge_field.cpp lattice/random.cpp parallel/communicator.cpp parallel/partition.cpp)
-foreach(name atomic_file bytes checksums gauge_file ildg lime milc nersc openqcd reading source text)
+foreach(name arrangement atomic_file bmw bytes checksums gauge_file headerless hirep ildg labels lime milc nersc npy
+             openqcd reading recognition source text)
   list(APPEND sources io/${name}.cpp)
 endforeach()
 foreach(name observables parts planes sample_fields)
@@ -33,14 +34,14 @@ target_link_libraries(fuzz_seeds PRIVATE fuzzed_readers)
 
 set(EPSQCD_FUZZ_SECONDS 30 CACHE STRING "How long the target 'fuzz' runs each harness")
 set(runs COMMAND fuzz_seeds corpus)
-foreach(reader nersc ildg milc openqcd any)
+foreach(reader nersc ildg milc openqcd hirep bmw npy bare link_text any)
   add_executable(fuzz_${reader} reader.cpp)
   epsqcd_configure(fuzz_${reader})
   target_compile_definitions(fuzz_${reader} PRIVATE EPSQCD_FUZZ_READER=read_${reader})
   target_link_libraries(fuzz_${reader} PRIVATE fuzzed_readers)
   target_link_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)
   list(APPEND runs COMMAND fuzz_${reader} corpus/${reader} -dict=${CMAKE_CURRENT_SOURCE_DIR}/words.dict
-       -max_total_time=${EPSQCD_FUZZ_SECONDS} -max_len=12000 -malloc_limit_mb=16 -timeout=10 -verbosity=0
+       -max_total_time=${EPSQCD_FUZZ_SECONDS} -max_len=24000 -malloc_limit_mb=16 -timeout=10 -verbosity=0
        -print_final_stats=1)
 endforeach()
 add_custom_target(fuzz ${runs} USES_TERMINAL)

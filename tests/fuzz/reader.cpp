@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "core/io/formats.hpp"
+#include "core/io/labels.hpp"
 
 namespace {
 
@@ -21,8 +22,9 @@ std::optional<FilePart> checked_read(std::string_view bytes, const ReadOptions& 
   try {
     FilePart file = io::EPSQCD_FUZZ_READER(io::MemorySource(bytes), options);
     if (file.format == "milc") io::compare_milc_info(file, bytes);
-    // The smallest encoding, two rows in 32 bits, takes 192 bytes a site.
-    expect(192 * file.field.sites() <= std::ssize(bytes));
+    // The smallest encoding is text with one digit and one blank for each real.
+    expect(144 * file.field.sites() <= std::ssize(bytes) + 1);
+    for (const HeaderEntry& entry : io::labels_of(file.header).entries()) expect_printable(entry.value);
     for (const HeaderEntry& entry : file.header) expect_printable(entry.key + entry.value);
     for (const std::string& warning : file.warnings) expect_printable(warning);
     return file;

@@ -10,12 +10,15 @@ int main(int count, char** arguments) {
   const epsqcd::GaugeField field = rough_field({2, 2, 2, 2});
   std::vector<Sample> seeds = samples(field);
   seeds.push_back({"ildg", record("ildg-binary-data", link_data(field, {32}))});
+  for (Sample& sample : peer_samples(field)) seeds.push_back(std::move(sample));
 
   int number = 0;
   for (auto& [reader, bytes] : seeds) {
     if (reader == "scidac") reader = "ildg";
     if (reader == "milc-old") reader = "milc";
     if (reader == "ddalphaamg") reader = "openqcd";
+    if (reader == "numpy") reader = "npy";
+    if (reader == "text") reader = "link_text";
     for (const std::string& harness : {reader, std::string("any")}) {
       const auto folder = std::filesystem::path(arguments[1]) / harness;
       std::filesystem::create_directories(folder);

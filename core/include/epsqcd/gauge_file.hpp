@@ -36,7 +36,8 @@ struct ReadOptions {
 struct GaugeFile {
   /// The links as stored, widened to double. A third row that is not stored is rebuilt in double.
   GaugeField field;
-  /// "nersc", "ildg", "scidac", "milc", "milc-old", "openqcd" or "ddalphaamg".
+  /// "nersc", "ildg", "scidac", "milc", "milc-old", "openqcd", "ddalphaamg", "hirep", "bmw", "numpy", "bare"
+  /// or "text".
   std::string format;
   /// The bits of each stored real: 32 or 64.
   int precision = 64;
@@ -63,9 +64,9 @@ struct WriteOptions {
   /// 32 or 64. With 64, reading the file gives back the same bits. openQCD has 64 only.
   int precision = 64;
   /// Further entries, such as {"BETA", "6.0"}, which come back in GaugeFile::header. A key is made of
-  /// letters, digits and underscores, and a value of printable ASCII. The keys that describe the data
-  /// (extents, checksum, plaquette and so on) are the writer's own, and are refused. openQCD files drop all
-  /// entries.
+  /// up to 120 letters, digits and underscores, and a value of printable ASCII. The keys that describe the
+  /// data (extents, checksum, plaquette and so on) are the writer's own, and are refused. openQCD files drop
+  /// all entries.
   std::vector<HeaderEntry> header = {};
 };
 

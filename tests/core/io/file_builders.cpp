@@ -1,6 +1,6 @@
 #include "tests/core/io/file_builders.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <numeric>
@@ -193,6 +193,124 @@ std::string ddalphaamg(const GaugeField& field) {
     for (const int mu : {3, 2, 1, 0}) links.push_back(field.link(n, mu));
   }
   return integers({t, z, y, x}, false) + three_plaquettes(field) + bytes_of(links, {64, false});
+}
+
+std::string glu_milc(const GaugeField& field, bool big_endian) {
+  std::vector<std::uint64_t> words = stored_reals(field.links(), {64});
+  for (auto& word : words) word = static_cast<std::uint32_t>(word + (word >> 32));
+  return integer(20104, 4, big_endian) + milc(field, big_endian).substr(4, 84) +
+         integer(rotated_sum(words, 29), 4, big_endian) + integer(rotated_sum(words, 31), 4, big_endian) +
+         link_data(field, {64, big_endian});
+}
+
+std::string chroma_milc(const GaugeField& field, const Storage& storage) {
+  return milc(field, storage.big_endian).substr(0, 88) + std::string(8, '\0') + link_data(field, storage);
+}
+
+std::string grid(const GaugeField& field, int precision, const std::string& plaquette) {
+  std::string xml = "<FieldMetaData>\n  <nd>4</nd>\n  <dimension>\n";
+  for (const int extent : field.dims()) xml += fmt::format("    <elem>{}</elem>\n", extent);
+  xml += "  </dimension>\n  <boundary><elem>PERIODIC</elem></boundary>\n  <plaquette>" + plaquette +
+         "</plaquette>\n  <sequence_number>30</sequence_number>\n</FieldMetaData>";
+  return record("grid-format", xml) + checksum_record(field, {precision}) +
+         record("ildg-binary-data", link_data(field, {precision}));
+}
+
+std::string hirep(const GaugeField& field, const Storage& storage) {
+  const Dims& dims = field.dims();
+  std::vector<Link> links;
+  for (int t = 0; t < dims[3]; ++t) {
+    for (int x = 0; x < dims[0]; ++x) {
+      for (int y = 0; y < dims[1]; ++y) {
+        for (int z = 0; z < dims[2]; ++z) {
+          for (const int mu : {3, 0, 1, 2}) links.push_back(field.link(site_rank(dims, {x, y, z, t}), mu));
+        }
+      }
+    }
+  }
+  return integers({3, dims[3], dims[0], dims[1], dims[2]}, storage.big_endian) +
+         integer(bits_of(plain_plaquette(field), 64), 8, storage.big_endian) + bytes_of(links, storage);
+}
+
+std::string bmw(const GaugeField& field) {
+  std::uint64_t a = 1;
+  std::uint64_t b = 0;
+  for (const auto real : stored_reals(field.links(), {64, true, 2})) {
+    for (const auto word : {real >> 32, real & 0xffffffff}) {
+      a = (a + word) % 4294967291;
+      b = (b + a) % 4294967291;
+    }
+  }
+  const auto [x, y, z, t] = field.dims();
+  std::string header = fmt::format("#BMW {} {} {} {} {:x}\nbeta = 6\n", x, y, z, t, b << 32 | a);
+  header.resize(4096, '\n');
+  return header + link_data(field, {64, true, 2});
+}
+
+std::string npy_header(const std::string& dictionary, int version) {
+  return "\x93NUMPY" + integer(version, 2, false) +
+         integer(dictionary.size() + 1, version == 1 ? 2 : 4, false) + dictionary + "\n";
+}
+
+std::vector<Link> by_direction(const GaugeField& field) {
+  std::vector<Link> links;
+  for (int mu = 0; mu < 4; ++mu) {
+    for (std::int64_t n = 0; n < field.sites(); ++n) links.push_back(field.link(n, mu));
+  }
+  return links;
+}
+
+std::string npy(const GaugeField& field, const Storage& storage, bool fortran_order, int version) {
+  const auto [x, y, z, t] = field.dims();
+  const std::string plain = bytes_of(by_direction(field), storage);
+  std::string data = plain;
+  const std::size_t size = storage.precision / 4;
+  for (std::size_t i = 0; fortran_order && i < plain.size() / size; ++i) {
+    // The digits of i, in the mixed radix of the shape, in reverse.
+    std::size_t rest = i;
+    std::size_t reversed = 0;
+    for (const int extent : {3, 3, x, y, z, t, 4}) {
+      reversed = reversed * extent + rest % extent;
+      rest /= extent;
+    }
+    data.replace(reversed * size, size, plain, i * size, size);
+  }
+  return npy_header(
+             fmt::format("{{'descr': '{}c{}', 'fortran_order': {}, 'shape': (4, {}, {}, {}, {}, 3, 3), }}",
+                         storage.big_endian ? '>' : '<', size, fortran_order ? "True" : "False", t, z, y, x),
+             version) +
+         data;
+}
+
+std::string link_text(const GaugeField& field) {
+  std::string text;
+  for (const auto real : stored_reals(field.links(), {64}))
+    text += fmt::format("{}\n", std::bit_cast<double>(real));
+  return text;
+}
+
+std::vector<Sample> peer_samples(const GaugeField& field) {
+  std::vector<Sample> all{{"bmw", bmw(field)}, {"text", link_text(field)}};
+  const std::string unfilled =
+      record("scidac-private-record-xml", "<precision>0</precision><colors>0</colors><typesize>0</typesize>");
+  for (const int precision : {32, 64}) {
+    const std::string checksum = checksum_record(field, {precision});
+    const std::string links = link_data(field, {precision});
+    all.push_back({"ildg", grid(field, precision)});
+    all.push_back({"ildg", checksum + (unfilled + record("ildg-binary-data", links))});
+    all.push_back({"scidac", checksum + record("gpt-binary-data", links)});
+    for (const bool big_endian : {true, false}) {
+      const Storage storage{precision, big_endian};
+      all.push_back({"milc", chroma_milc(field, storage)});
+      all.push_back({"hirep", hirep(field, storage)});
+      all.push_back({"numpy", npy(field, storage, false, big_endian ? 2 : 1)});
+      all.push_back({"numpy", npy(field, storage, true, big_endian ? 1 : 3)});
+      all.push_back({"bare", link_data(field, storage)});
+      all.push_back({"bare", link_data(field, {precision, big_endian, 2})});
+      if (precision == 64) all.push_back({"milc", glu_milc(field, big_endian)});
+    }
+  }
+  return all;
 }
 
 std::vector<Sample> samples(const GaugeField& field) {

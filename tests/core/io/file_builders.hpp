@@ -43,6 +43,21 @@ struct Storage {
 [[nodiscard]] std::string openqcd(const GaugeField& field);
 [[nodiscard]] std::string ddalphaamg(const GaugeField& field);
 
+/// MILC in 64 bits: as GLU writes it, or as Chroma does, with zeros for the checksums.
+[[nodiscard]] std::string glu_milc(const GaugeField& field, bool big_endian);
+[[nodiscard]] std::string chroma_milc(const GaugeField& field, const Storage& storage);
+/// Grid's SciDAC checkpoint, with this text for the plaquette.
+[[nodiscard]] std::string grid(const GaugeField& field, int precision, const std::string& plaquette = "0");
+[[nodiscard]] std::string hirep(const GaugeField& field, const Storage& storage = {});
+[[nodiscard]] std::string bmw(const GaugeField& field);
+[[nodiscard]] std::string npy_header(const std::string& dictionary, int version = 1);
+[[nodiscard]] std::string npy(const GaugeField& field, const Storage& storage, bool fortran_order = false,
+                              int version = 1);
+/// The links in the order [mu][t][z][y][x].
+[[nodiscard]] std::vector<Link> by_direction(const GaugeField& field);
+/// One real on each line.
+[[nodiscard]] std::string link_text(const GaugeField& field);
+
 struct Sample {
   std::string format;  ///< as the reader names it
   std::string bytes;
@@ -50,5 +65,8 @@ struct Sample {
 
 /// One file of each format, and the main variants. The extents must be even.
 [[nodiscard]] std::vector<Sample> samples(const GaugeField& field);
+
+/// The same for the formats and variants that have no checksum, no extents, or neither in the usual place.
+[[nodiscard]] std::vector<Sample> peer_samples(const GaugeField& field);
 
 }  // namespace epsqcd::builders

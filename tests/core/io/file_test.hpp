@@ -14,6 +14,25 @@
 
 namespace epsqcd {
 
+inline constexpr ReadOptions lenient{.ignore_checksum = true};
+
+/// Rounding moves an entry by at most 2^-24, and one of a rebuilt row by twice that.
+inline double storage_error(int precision) { return precision == 32 ? 0x1p-23 : 0; }
+
+inline std::string replaced(std::string text, const std::string& old_part, const std::string& new_part) {
+  return text.replace(text.find(old_part), old_part.size(), new_part);
+}
+
+/// A NERSC file with another line in the place of that of the key.
+inline std::string with_line(std::string file, const std::string& key, const std::string& line) {
+  const std::size_t start = file.find(key + " =");
+  return file.replace(start, file.find('\n', start) - start, line);
+}
+
+inline std::string with_value(const std::string& file, const std::string& key, const std::string& value) {
+  return with_line(file, key, key + " = " + value);
+}
+
 class FileTest : public testing::Test {
  protected:
   void SetUp() override {

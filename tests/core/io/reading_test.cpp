@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include <limits>
@@ -18,25 +18,6 @@ using testing::FieldsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 using Reading = FileTest;
-
-constexpr ReadOptions lenient{.ignore_checksum = true};
-
-/// Rounding moves an entry by at most 2^-24, and one of a rebuilt row by twice that.
-double storage_error(int precision) { return precision == 32 ? 0x1p-23 : 0; }
-
-std::string replaced(std::string text, const std::string& old_part, const std::string& new_part) {
-  return text.replace(text.find(old_part), old_part.size(), new_part);
-}
-
-/// A NERSC file with another line in the place of that of the key.
-std::string with_line(std::string file, const std::string& key, const std::string& line) {
-  const std::size_t start = file.find(key + " =");
-  return file.replace(start, file.find('\n', start) - start, line);
-}
-
-std::string with_value(const std::string& file, const std::string& key, const std::string& value) {
-  return with_line(file, key, key + " = " + value);
-}
 
 TEST_F(Reading, RecognisesEveryFormatByContent) {
   for (const auto& [format, bytes] : samples(field)) {
@@ -169,7 +150,7 @@ TEST_F(Reading, NerscFaultsAreNamed) {
   EXPECT_THAT(with("DATATYPE", "4D_U1_GAUGE"), HasSubstr("gauge group"));
   EXPECT_THAT(with("DATATYPE", "4D_SU3_GAUGE"), HasSubstr("three rows"));
   EXPECT_THAT(with("FLOATING_POINT", "VAX"), HasSubstr("FLOATING_POINT"));
-  EXPECT_THAT(with("CHECKSUM", "none"), HasSubstr("stored checksum"));
+  EXPECT_THAT(with("CHECKSUM", "8d86z36b"), HasSubstr("stored checksum"));
   EXPECT_THAT(with("PLAQUETTE", "nan"), HasSubstr("plaquette is not a number"));
   EXPECT_THAT(with("LINK_TRACE", "0.123456"), HasSubstr("link trace"));
   EXPECT_THAT(refusal(bytes + "more"), HasSubstr("too long"));
@@ -235,7 +216,8 @@ TEST_F(Reading, LimeFaultsAreNamed) {
   EXPECT_THAT(refusal(replaced(bytes, "<suma>", "<sumc>")), HasSubstr("checksum is unreadable"));
   EXPECT_THAT(refusal(bytes + bytes), HasSubstr("2 binary records"));
   EXPECT_THAT(refusal(bytes + std::string(200, 'x')), HasSubstr("no LIME record"));
-  EXPECT_THAT(refusal(bytes + record("xlf-info", "<xlf-info><plaquette>0.123456</plaquette>")),
+  EXPECT_THAT(refusal(replaced(bytes, "scidac-checksum", "unknown-records") +
+                      record("xlf-info", "<xlf-info><plaquette>0.123456</plaquette>")),
               HasSubstr("stored plaquette"));
   EXPECT_THAT(refusal(std::string(bytes).replace(8, 8, 8, '\xff')), HasSubstr("truncated"));
   EXPECT_THAT(refusal(replaced(qio, "<colors>3", "<colors>4")), HasSubstr("SU(4)"));

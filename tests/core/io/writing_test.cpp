@@ -5,6 +5,7 @@
 #include <epsqcd/gauge.hpp>
 
 #include "core/io/atomic_file.hpp"
+#include "core/io/lime.hpp"
 #include "tests/core/io/file_test.hpp"
 
 namespace epsqcd {
@@ -73,6 +74,35 @@ TEST_F(Writing, KeepsHeaderEntries) {
     EXPECT_THAT(header, testing::Contains(testing::FieldsAre("BETA", "6.0")));
     EXPECT_THAT(header, testing::Contains(testing::FieldsAre("SEQUENCE_NUMBER", "a = b")));
     EXPECT_THAT(header, testing::Not(testing::Contains(testing::FieldsAre("SEQUENCE_NUMBER", "0"))));
+  }
+}
+
+TEST_F(Writing, IldgBeginsWithTheRecordsThatQioDemands) {
+  write_gauge_file(path, field, {OutputFormat::ildg, 32});
+  std::vector<std::string> types;
+  for (const auto& record : io::lime_records(io::FileSource(path))) types.push_back(record.type);
+  EXPECT_THAT(types,
+              testing::ElementsAre("scidac-private-file-xml", "scidac-file-xml", "scidac-private-record-xml",
+                                   "scidac-record-xml", "ildg-format", "ildg-data-lfn", "ildg-binary-data",
+                                   "scidac-checksum", "xlf-info"));
+  // They alone describe the links.
+  const GaugeFile file = read(replaced(content(), "ildg-format", "xxxx-format"));
+  EXPECT_EQ(file.field.dims(), field.dims());
+  EXPECT_EQ(file.precision, 32);
+}
+
+TEST_F(Writing, LongNerscEntriesAreFoldedAndComeBack) {
+  for (const std::size_t key_length : {1, 40, 120}) {
+    for (std::size_t length = 0; length < 400; length += 23) {
+      std::string value = "x";
+      for (std::size_t i = 0; i < length; ++i) value += "  \"a= "[i * i % 6];
+      const HeaderEntry entry{std::string(key_length, 'K'), value + "y"};
+      write_gauge_file(path, GaugeField({2, 2, 2, 2}), {.header = {entry}});
+      std::ifstream file(path);
+      for (std::string line; std::getline(file, line) && line != "END_HEADER";) ASSERT_LT(line.size(), 127);
+      ASSERT_THAT(read_gauge_file(path).header,
+                  testing::Contains(testing::FieldsAre(entry.key, entry.value)));
+    }
   }
 }
 
