@@ -1,8 +1,9 @@
 #include "cli/job.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
+
+#include "core/parallel/machine.hpp"
 
 #ifdef EPSQCD_WITH_MPI
 #include <omp.h>
@@ -14,11 +15,13 @@
 namespace epsqcd::cli {
 namespace {
 
-/// By Open MPI, by a PMIx server such as Slurm's, or through PMI as MPICH and its relatives use it.
-bool is_launched() {
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_ID"},
-                             [](const char* name) { return std::getenv(name) != nullptr; });
+const Launch& launch() {
+  // MPI_Init changes the environment.
+  static const Launch found = Launch::from_environment();
+  return found;
 }
+
+bool is_launched() { return launch().is_parallel; }
 
 }  // namespace
 
@@ -52,13 +55,18 @@ Job::Job() {
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &level);
   const int sharing = ranks_on_own_cores();
   if (std::getenv("OMP_NUM_THREADS") == nullptr)
-    omp_set_num_threads(std::max(1, omp_get_max_threads() / sharing));
+    omp_set_num_threads(std::max(1, usable_threads(0) / sharing));
   ranks_ = mpi_communicator(MPI_COMM_WORLD);
 }
 
 Job::~Job() {
   ranks_.reset();
   if (is_launched()) MPI_Finalize();
+}
+
+std::string Job::check() const {
+  if (is_launched()) launch().require_world(ranks_->size());
+  return threads_are_forbidden() ? no_threads_warning : "";
 }
 
 bool Job::lacks_mpi() { return false; }
@@ -72,6 +80,7 @@ void Job::abort(int status) {
 
 Job::Job() = default;
 Job::~Job() = default;
+std::string Job::check() const { return ""; }
 bool Job::lacks_mpi() { return is_launched(); }
 void Job::abort(int status) { std::_Exit(status); }
 

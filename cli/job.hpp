@@ -1,7 +1,9 @@
-// The ranks that a launcher such as mpirun has started. MPI is compiled in one file of the command only.
+// The ranks that a launcher such as mpirun or srun has started. MPI is compiled in one file of the command
+// only.
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "core/parallel/communicator.hpp"
 
@@ -18,6 +20,9 @@ class Job {
   ~Job();
 
   [[nodiscard]] const std::shared_ptr<Communicator>& ranks() const { return ranks_; }
+
+  /// Throws InputError if MPI has not joined all the ranks that were started. Returns a warning, or nothing.
+  [[nodiscard]] std::string check() const;
 
   /// Whether a launcher has started this process, although it was built without MPI.
   [[nodiscard]] static bool lacks_mpi();

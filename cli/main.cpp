@@ -122,6 +122,8 @@ int main(int argc, char** argv) {
   std::signal(SIGXFSZ, SIG_IGN);
   const Job job;
   try {
+    if (const std::string warning = job.check(); !warning.empty() && job.ranks()->first())
+      Terminal().say("warning: " + warning);
     return run_program(argc, argv, job.ranks());
   } catch (const std::exception& error) {
     if (job.ranks()->first()) Terminal().say(error_text(error));

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "core/lattice/backend_checks.hpp"
+#include "core/parallel/machine.hpp"
 #include "fast/operations/operations.hpp"
 #include "fast/operations/wilson.hpp"
 #include "fast/split_backend.hpp"
@@ -70,7 +71,9 @@ class FastBackend final : public Backend<double> {
     return precision == Precision::low ? low_.rounding() : full_.rounding();
   }
   std::int64_t kernel_applications(Precision precision) const override { return counter(precision); }
-  std::shared_ptr<void> scalar_scope() const override { return nullptr; }
+  std::shared_ptr<void> scalar_scope() const override {
+    return std::make_shared<DenseThreads>(context_.threads);
+  }
 
   Block zeros(int size, Precision precision) const override {
     check_block_size(size);

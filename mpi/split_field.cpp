@@ -4,6 +4,7 @@
 
 #include "core/gauge/parts.hpp"
 #include "core/io/file_parts.hpp"
+#include "core/parallel/machine.hpp"
 #include "core/require.hpp"
 #include "fast/split_backend.hpp"
 #include "mpi/transport.hpp"
@@ -27,6 +28,11 @@ GaugeField part_from(const Partition& partition, const std::function<Link(const 
   return part;
 }
 
+FilePart with_note_on_threads(FilePart part) {
+  if (threads_are_forbidden()) part.warnings.emplace_back(no_threads_warning);
+  return part;
+}
+
 }  // namespace
 
 struct SplitField::Part : FilePart {};
@@ -34,8 +40,9 @@ struct SplitField::Part : FilePart {};
 SplitField::SplitField(MPI_Comm ranks, const std::filesystem::path& path, const ReadOptions& options,
                        const RankGrid& grid) {
   const Ranks sharing{mpi_communicator(ranks), grid};
-  sharing.communicator->together(
-      [&] { part_ = std::make_shared<Part>(Part{read_gauge_file(path, options, sharing)}); });
+  sharing.communicator->together([&] {
+    part_ = std::make_shared<Part>(Part{with_note_on_threads(read_gauge_file(path, options, sharing))});
+  });
 }
 
 SplitField::SplitField(MPI_Comm ranks, const Dims& dims, const std::function<Link(const Dims&, int)>& link,
@@ -43,7 +50,7 @@ SplitField::SplitField(MPI_Comm ranks, const Dims& dims, const std::function<Lin
   const Ranks sharing{mpi_communicator(ranks), grid};
   sharing.communicator->together([&] {
     const Partition partition(dims, sharing);
-    part_ = std::make_shared<Part>(Part{{{part_from(partition, link), ""}, partition}});
+    part_ = std::make_shared<Part>(Part{with_note_on_threads({{part_from(partition, link), ""}, partition})});
   });
 }
 

@@ -9,6 +9,7 @@
 #include <array>
 #include <limits>
 
+#include "core/parallel/machine.hpp"
 #include "core/require.hpp"
 
 namespace epsqcd {
@@ -202,6 +203,14 @@ std::shared_ptr<Communicator> mpi_communicator(MPI_Comm ranks) {
   MPI_Finalized(&finalised);
   require_input(started != 0 && finalised == 0, "MPI is not running; call MPI_Init_thread first");
   require_input(ranks != MPI_COMM_NULL, "the communicator is null");
+  int level = MPI_THREAD_SINGLE;
+  int is_main = 0;
+  MPI_Query_thread(&level);
+  MPI_Is_thread_main(&is_main);
+  require_input(is_main != 0 || level >= MPI_THREAD_SERIALIZED,
+                "MPI allows calls only from the thread that started it; ask MPI_Init_thread for "
+                "MPI_THREAD_SERIALIZED");
+  if (level < MPI_THREAD_FUNNELED) forbid_threads();
   int between_groups = 0;
   MPI_Comm_test_inter(ranks, &between_groups);
   require_input(between_groups == 0, "the communicator must not be an intercommunicator");

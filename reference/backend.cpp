@@ -8,6 +8,7 @@
 #include "core/lattice/backend_checks.hpp"
 #include "core/lattice/dirac_matrices.hpp"
 #include "core/lattice/geometry.hpp"
+#include "core/parallel/machine.hpp"
 #include "core/parallel/partition.hpp"
 #include "core/require.hpp"
 #include "reference/wilson.hpp"
@@ -58,7 +59,9 @@ class ReferenceBackend final : public Backend<Real> {
   std::int64_t kernel_applications(Precision precision) const override {
     return applications_[static_cast<int>(precision)];
   }
-  std::shared_ptr<void> scalar_scope() const override { return std::make_shared<DigitsScope>(digits_); }
+  std::shared_ptr<void> scalar_scope() const override {
+    return std::make_shared<std::pair<DigitsScope, DenseThreads>>(digits_, threads_);
+  }
 
   Block zeros(int size, Precision precision) const override {
     check_block_size(size);

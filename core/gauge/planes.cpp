@@ -1,16 +1,15 @@
 #include "core/gauge/planes.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 
+#include "core/parallel/machine.hpp"
 #include "core/require.hpp"
 
 namespace epsqcd {
 
 int plane_team(const Dims& dims, int threads) {
   require_input(threads >= 0, "the number of threads must not be negative, but is {}", threads);
-  return std::min(threads == 0 ? omp_get_max_threads() : threads, plane_count(dims));
+  return std::min(usable_threads(threads), plane_count(dims));
 }
 
 Link staple_sum(const GaugeField& field, const SiteSteps& site, int mu) {

@@ -1,11 +1,10 @@
 #include "core/lattice/backend_checks.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "core/lattice/geometry.hpp"
+#include "core/parallel/machine.hpp"
 #include "core/parallel/partition.hpp"
 #include "core/require.hpp"
 
@@ -23,7 +22,7 @@ int thread_count(int option) {
   require_input(option >= 0 && option <= max_threads,
                 "the number of threads must be from 1 to {}, or 0 for the default, not {}", max_threads,
                 option);
-  return option > 0 ? option : std::min(omp_get_max_threads(), max_threads);
+  return std::min(usable_threads(option), max_threads);
 }
 
 void check_block_size(int size) { require_input(size >= 0, "a block cannot have {} columns", size); }

@@ -1,31 +1,23 @@
 #include "core/numerics/lapack.hpp"
 
-#include <dlfcn.h>
-
 #include <algorithm>
+#include <bit>
+#include <cstdint>
 #include <cstdlib>
 #include <numeric>
 
+#include "core/numerics/openblas.hpp"
 #include "core/require.hpp"
 
 namespace epsqcd::lapack {
 namespace {
 
-void* load_openblas() {
-  void* library = dlopen(EPSQCD_OPENBLAS_PATH, RTLD_NOW | RTLD_LOCAL);
-  if (library == nullptr) library = dlopen("libopenblas.so.0", RTLD_NOW | RTLD_LOCAL);
-  require_premise(library != nullptr, "dense algebra needs OpenBLAS, and libopenblas.so.0 cannot be loaded");
-  return library;
-}
+// An INTEGER for any build of OpenBLAS: one that has 32 bits sees the lower half.
+using Integer = std::int64_t;
+static_assert(std::endian::native == std::endian::little);
 
-// Fortran takes each argument by address, and then the length of each string.
-template <class... Arguments>
-void call_fortran(const char* name, Arguments... arguments) {
-  static void* const library = load_openblas();
-  void* const routine = dlsym(library, name);
-  require_premise(routine != nullptr, "OpenBLAS lacks the routine {}", name);
-  reinterpret_cast<void (*)(Arguments...)>(routine)(arguments...);
-}
+// Its address is valid until the end of the call that it is made in.
+const Integer* integer(const Integer& value) { return &value; }
 
 constexpr std::size_t one_letter = 1;
 
@@ -40,10 +32,9 @@ void add_product(Matrix<double>& sum, double scale, const Factor& a, const Facto
   if (a.rows == 0 || a.columns == 0 || b.columns == 0) return;
   const std::complex<double> alpha = scale;
   const std::complex<double> beta = 1;
-  const int stride = sum.rows();
-  call_fortran("zgemm_", a.is_adjoint ? "C" : "N", b.is_adjoint ? "C" : "N", &a.rows, &b.columns, &a.columns,
-               &alpha, a.first, &a.stride, b.first, &b.stride, &beta, sum.data(), &stride, one_letter,
-               one_letter);
+  OpenBlas().call("zgemm_", a.is_adjoint ? "C" : "N", b.is_adjoint ? "C" : "N", integer(a.rows),
+                  integer(b.columns), integer(a.columns), &alpha, a.first, integer(a.stride), b.first,
+                  integer(b.stride), &beta, sum.data(), integer(sum.rows()), one_letter, one_letter);
 }
 
 Matrix<double> product(const Factor& a, const Factor& b) {
@@ -53,9 +44,9 @@ Matrix<double> product(const Factor& a, const Factor& b) {
 }
 
 bool cholesky(Matrix<double>& matrix) {
-  const int size = matrix.rows();
-  int info = 0;
-  if (size > 0) call_fortran("zpotrf_", "L", &size, matrix.data(), &size, &info, one_letter);
+  const Integer size = matrix.rows();
+  Integer info = 0;
+  if (size > 0) OpenBlas().call("zpotrf_", "L", &size, matrix.data(), &size, &info, one_letter);
   return info == 0;
 }
 
@@ -65,10 +56,12 @@ Pivoting factorise_indefinite(Matrix<double>& matrix) {
   if (size == 0) return result;
   const int length = 64 * size;
   auto work = padded_workspace(length, size);
-  std::vector<int> pivots(size);
-  int info = 0;
-  call_fortran("zhetrf_rk_", "L", &size, matrix.data(), &size, result.subdiagonal.data(), pivots.data(),
-               work.data(), &length, &info, one_letter);
+  std::vector<int> pivots(2 * size);
+  Integer info = 0;
+  const OpenBlas library;
+  library.call("zhetrf_rk_", "L", integer(size), matrix.data(), integer(size), result.subdiagonal.data(),
+               pivots.data(), work.data(), integer(length), &info, one_letter);
+  for (int i = 0; i < size && library.has_wide_integers(); ++i) pivots[i] = pivots[2 * i];
   std::iota(result.order.begin(), result.order.end(), 0);
   for (int i = 0; i < size; ++i) {
     const int other = std::clamp(std::abs(pivots[i]), 1, size) - 1;
@@ -90,15 +83,15 @@ std::vector<double> diagonalise(Matrix<double>& matrix) {
   const int integer_length = 5 * size + 3;
   auto work = padded_workspace(length, size);
   std::vector<double> real_work(real_length);
-  std::vector<int> integer_work(integer_length);
+  std::vector<Integer> integer_work(integer_length);
   Matrix<double> padded(size, size + 1);
   const std::size_t entries = static_cast<std::size_t>(size) * size;
   std::copy_n(matrix.data(), entries, padded.data());
   matrix = {};
-  int info = 0;
-  call_fortran("zheevd_", "V", "L", &size, padded.data(), &size, values.data(), work.data(), &length,
-               real_work.data(), &real_length, integer_work.data(), &integer_length, &info, one_letter,
-               one_letter);
+  Integer info = 0;
+  OpenBlas().call("zheevd_", "V", "L", integer(size), padded.data(), integer(size), values.data(),
+                  work.data(), integer(length), real_work.data(), integer(real_length), integer_work.data(),
+                  integer(integer_length), &info, one_letter, one_letter);
   require_premise(info == 0, "LAPACK's diagonalisation did not converge");
   work = std::vector<std::complex<double>>();
   matrix = padded.part(0, 0, size, size);

@@ -1,8 +1,6 @@
 // The few routines of BLAS and LAPACK that the project uses.
 //
-// OpenBLAS is loaded at the first call. As it loads, it starts a thread and maps a large buffer for each
-// core, which a run that needs no dense algebra should not pay for. Each function is undecided if it is
-// missing.
+// Each function is undecided if OpenBLAS is missing or has no room. See core/numerics/openblas.hpp.
 #pragma once
 
 #include <complex>

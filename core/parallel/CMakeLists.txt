@@ -1,1 +1,1 @@
-target_sources(epsqcd_core PRIVATE communicator.cpp partition.cpp)
+target_sources(epsqcd_core PRIVATE communicator.cpp machine.cpp partition.cpp)

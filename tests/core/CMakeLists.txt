@@ -1,4 +1,4 @@
-foreach(part numerics lattice io gauge)
+foreach(part numerics parallel lattice io gauge)
   add_subdirectory(${part})
 endforeach()
 

@@ -7,7 +7,8 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
 endif()
 
 # The readers and what they call, instrumented apart from the rest of the library.
-set(sources result.cpp lattice/gauge_field.cpp lattice/random.cpp parallel/communicator.cpp parallel/partition.cpp)
+set(sources result.cpp lattice/gauge_field.cpp lattice/random.cpp parallel/communicator.cpp parallel/machine.cpp
+            parallel/partition.cpp)
 foreach(name arrangement atomic_file bmw bytes checksums gauge_file headerless hirep ildg labels lime milc nersc npy
              openqcd reading recognition source text)
   list(APPEND sources io/${name}.cpp)

@@ -52,6 +52,15 @@ class Launched : public WithFolder {
   const std::string tiny_ = stored("tiny.nersc");
 };
 
+// As under a plain srun, MPI knows nothing of the other processes. Open MPI then needs no helper process.
+TEST_F(Launched, ProcessesThatMpiHasNotJoinedAreRefused) {
+  Surroundings step{.launcher = {"/usr/bin/env", "OMPI_MCA_ess_singleton_isolated=1", "OMPI_MCA_pml=ob1",
+                                 "OMPI_MCA_btl=self", "SLURM_STEP_NUM_TASKS=4"}};
+  expect_refusal({"info", tiny_}, "started 4 processes, but MPI has joined 1", step);
+  step.launcher.emplace_back("EPSQCD_ALONE=1");
+  EXPECT_EQ(run({"info", tiny_}, step).status, 0);
+}
+
 TEST_F(Launched, OneToFourRanksGiveTheSameBitsOnOddExtents) {
   const Words words{"propagator", odd_,      "--mass", "0.7",        "--source",     "noise",
                     "--position", "0,0,0,2", "--out",  at("out.h5"), "--save-modes", at("modes")};

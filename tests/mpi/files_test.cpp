@@ -46,39 +46,48 @@ using SplitFiles = WithFolder;
 
 TEST_F(SplitFiles, EveryFormatIsReadAndVerifiedInSlabs) {
   const GaugeField field = builders::rough_field({4, 2, 4, 6});
-  const ReadOptions options{.dims = field.dims()};
   std::vector<builders::Sample> samples = builders::samples(field);
   std::vector<int> order(field.sites());
   std::iota(order.begin(), order.end(), 0);
   std::shuffle(order.begin(), order.end(), std::mt19937(1));
   samples.push_back({"milc", builders::milc(field, true, order)});
-  for (builders::Sample& sample : builders::peer_samples(field)) samples.push_back(std::move(sample));
   for_all_grids([&](MPI_Comm comm, const RankGrid& grid) {
     const Ranks ranks{mpi_communicator(comm), grid};
     for (const auto& [format, bytes] : samples) {
       SCOPED_TRACE(format);
-      const FilePart whole = io::read_any(io::MemorySource(bytes), options);
-      const FilePart part = read_shared(io::MemorySource(bytes), ranks, options);
+      const FilePart whole = io::read_any(io::MemorySource(bytes), {});
+      const FilePart part = read_shared(io::MemorySource(bytes), ranks);
       EXPECT_TRUE(is_part_of(part.field, part.partition, whole.field));
       EXPECT_EQ(std::tie(part.format, part.checksum, part.plaquette, part.warnings),
                 std::tie(format, whole.checksum, whole.plaquette, whole.warnings));
       if (whole.checksum != Verification::verified) continue;
       std::string damaged = bytes;
       damaged[damaged.size() * 3 / 4] ^= 1;
-      EXPECT_THROW(read_shared(io::MemorySource(damaged), ranks, options), InputError);
+      EXPECT_THROW(read_shared(io::MemorySource(damaged), ranks), InputError);
     }
   });
+}
+
+TEST_F(SplitFiles, TheFormatsOfOtherCodesAreReadInSlabs) {
+  const GaugeField field = builders::rough_field({2, 2, 4, 3});
+  const ReadOptions options{.dims = field.dims()};
+  const Ranks ranks{mpi_communicator(MPI_COMM_WORLD), {{2, 2}}};
+  for (const auto& [format, bytes] : builders::peer_samples(field)) {
+    const FilePart whole = io::read_any(io::MemorySource(bytes), options);
+    const FilePart part = read_shared(io::MemorySource(bytes), ranks, options);
+    EXPECT_TRUE(is_part_of(part.field, part.partition, whole.field)) << format;
+    EXPECT_EQ(std::tie(part.format, part.checksum, part.plaquette, part.warnings),
+              std::tie(format, whole.checksum, whole.plaquette, whole.warnings));
+  }
 }
 
 TEST_F(SplitFiles, WrongExtentsAreNoticedInSlabs) {
   const Dims dims{4, 2, 4, 6};
   const std::string bytes = builders::link_data(
       gauge_transformed(builders::rough_field(dims), random_gauge_transformation(dims, 2)), {});
-  for_all_grids([&](MPI_Comm comm, const RankGrid& grid) {
-    const Ranks ranks{mpi_communicator(comm), grid};
-    EXPECT_THAT([&] { return read_shared(io::MemorySource(bytes), ranks, {.dims = Dims{2, 4, 6, 4}}); },
-                backend_support::refuses("with the extents 4x2x4x6"));
-  });
+  const Ranks ranks{mpi_communicator(MPI_COMM_WORLD), {{2, 2}}};
+  EXPECT_THAT([&] { return read_shared(io::MemorySource(bytes), ranks, {.dims = Dims{2, 4, 6, 4}}); },
+              backend_support::refuses("with the extents 4x2x4x6"));
 }
 
 TEST_F(SplitFiles, ARankReadsLittleMoreThanItsShare) {

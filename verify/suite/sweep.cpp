@@ -5,6 +5,7 @@
 #include <exception>
 #include <mutex>
 
+#include "core/parallel/machine.hpp"
 #include "verify/suite/checks.hpp"
 #include "verify/suite/families.hpp"
 
@@ -51,7 +52,7 @@ Certificate certify_families(int count, const CertifyOptions& options, int first
                 "a sweep takes at least one field, with numbers from 0 to {}, not {} from {} on",
                 max_sweep_fields - 1, count, first);
   require_input(options.fast.threads >= 0, "the number of threads must not be negative");
-  const int threads = options.fast.threads > 0 ? options.fast.threads : omp_get_max_threads();
+  const int threads = usable_threads(options.fast.threads);
   OrderedTotal results;
   std::atomic<int> next = 0;
   std::exception_ptr error;

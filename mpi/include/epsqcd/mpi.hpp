@@ -4,10 +4,10 @@
 //   epsqcd::Overlap overlap(epsqcd::fast_backend(field));
 //   int index = overlap.index().value();  // the same bits as on one process
 //
-// The host starts MPI, with MPI_THREAD_FUNNELED or more if it uses threads, and ends it. All ranks make the
-// same calls with the same arguments, here and on the Overlap, from the thread that may call MPI. Each
-// QuarkField that goes in or out is the rank's slab of it. An error on one rank is thrown on all. See
-// docs/parallel.md.
+// The host starts MPI, with MPI_THREAD_FUNNELED or more (with less, each rank runs one thread), and ends it.
+// All ranks make the same calls with the same arguments, here and on the Overlap, from the thread that may
+// call MPI. Each QuarkField that goes in or out is the rank's slab of it. An error on one rank is thrown on
+// all. See docs/parallel.md.
 #pragma once
 
 #include <mpi.h>
@@ -46,7 +46,7 @@ class SplitField {
   [[nodiscard]] const Dims& slab_origin() const;
   [[nodiscard]] const Dims& slab_extents() const;
 
-  /// GaugeFile::warnings, if the field came from a file.
+  /// GaugeFile::warnings, if the field came from a file, and a note if MPI allows no threads.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
   /// Writes the same bytes as write_gauge_file() on the whole field.

@@ -1,0 +1,1 @@
+epsqcd_test(machine SOURCES machine_test.cpp LIBRARIES epsqcd::core OpenMP::OpenMP_CXX)
