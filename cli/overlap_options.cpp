@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "cli/table.hpp"
+#include "core/find/solvers/solver_basis.hpp"
 #include "core/require.hpp"
-#include "core/solvers/solver_basis.hpp"
 
 namespace epsqcd::cli {
 namespace {

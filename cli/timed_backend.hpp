@@ -16,6 +16,7 @@ class TimedBackend final : public Backend<Real> {
   const Dims& dims() const override { return inner_->dims(); }
   const Partition& partition() const override { return inner_->partition(); }
   const KernelParameters& parameters() const override { return inner_->parameters(); }
+  const Digest& kernel_digest() const override { return inner_->kernel_digest(); }
   double kernel_norm_limit() const override { return inner_->kernel_norm_limit(); }
   Rounding rounding(Precision precision) const override { return inner_->rounding(precision); }
   std::int64_t kernel_applications(Precision precision) const override {

@@ -6,6 +6,7 @@
 
 #include <epsqcd/overlap.hpp>
 
+#include "core/certify/premises/draws.hpp"
 #include "core/lattice/algebra.hpp"
 
 namespace epsqcd {
@@ -14,7 +15,9 @@ template <class Real>
 class Context {
  public:
   Context(const Backend<Real>& backend, Settings settings)
-      : algebra_(backend), settings_(std::move(settings)) {}
+      : algebra_(backend),
+        settings_(std::move(settings)),
+        draws_(settings_.seed, backend.kernel_digest(), settings_.failure_probability) {}
 
   [[nodiscard]] const Algebra<Real>& algebra() const { return algebra_; }
   [[nodiscard]] const Backend<Real>& backend() const { return algebra_.backend(); }
@@ -30,23 +33,12 @@ class Context {
                                sector);
   }
 
-  /// Fresh random vectors for one certificate, and the probability of failure that it may use.
-  struct Draw {
-    RandomStream stream;
-    double probability;
-  };
-  /// Draw n gets the share 8 / ((n + 7)(n + 8)), and the shares of all draws add up to 1.
-  [[nodiscard]] Draw draw() {
-    const double n = ++draws_;
-    const double probability = (Interval(settings_.failure_probability) * 8 / ((n + 7) * (n + 8))).lower();
-    spent_ += probability;
-    return {{settings_.seed, Purpose::certifying, draws_}, probability};
-  }
+  [[nodiscard]] Draws& draws() { return draws_; }
 
   /// Bounds the probability that any certificate so far is false. Failed attempts count too.
   [[nodiscard]] double failure_probability() const {
     if (settings_.assurance == Assurance::estimated) return 1;
-    return draws_ == 0 ? 0 : spent_.upper();
+    return draws_.spent();
   }
 
   void report(std::string_view stage, double fraction) const {
@@ -61,8 +53,7 @@ class Context {
   Algebra<Real> algebra_;
   Settings settings_;
   std::uint32_t finding_streams_ = 0;
-  std::uint32_t draws_ = 0;
-  Interval spent_ = 0;
+  Draws draws_;
 };
 
 }  // namespace epsqcd

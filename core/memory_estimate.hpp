@@ -7,7 +7,7 @@
 
 #include <epsqcd/result.hpp>
 
-#include "core/solvers/recycled_space.hpp"
+#include "core/find/solvers/recycled_space.hpp"
 
 namespace epsqcd {
 

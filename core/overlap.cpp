@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <chrono>
 
+#include "core/certify/dirac/inertia.hpp"
+#include "core/find/solvers/quark_solver.hpp"
+#include "core/find/workspace.hpp"
 #include "core/lattice/geometry.hpp"
 #include "core/numerics/default_arithmetic.hpp"
 #include "core/numerics/real.hpp"
 #include "core/physics/correlators.hpp"
 #include "core/physics/sources.hpp"
 #include "core/request_checks.hpp"
-#include "core/solvers/quark_solver.hpp"
-#include "core/spectrum/inertia.hpp"
-#include "core/workspace.hpp"
 
 namespace epsqcd {
 namespace {
@@ -44,48 +44,27 @@ std::vector<BoundedField<Real>> bounded_fields(const Backend<Real>& backend, con
 }
 
 template <class Real>
-Sector chirality_of(const QuarkField<Real>& field, Communicator& ranks) {
-  std::array<int, 2> occupied{};
-  for (std::size_t i = 0; i < field.size(); ++i) {
-    if (field[i].real() != 0 || field[i].imag() != 0)
-      occupied[i % site_components / (site_components / 2)] = 1;
-  }
-  ranks.reduce(std::span<int>(occupied), [](int& a, int b) { a |= b; });
-  return static_cast<Sector>(occupied[0] - occupied[1]);
-}
-
-template <class Real>
 Propagator<Real> propagator_at(const Context<Real>& context, QuarkSolver<Real>& solver, double mass,
                                const PropagatorOptions& options, bool keep) {
   const Algebra<Real>& algebra = context.algebra();
-  std::vector<Sector> chiralities(site_components, Sector::minus);
-  std::fill_n(chiralities.begin(), site_components / 2, Sector::plus);
-  const bool left_handed = options.left_handed || (mass == 0 && solver.gap().index != 0);
-  // Without a gap, the left-handed blocks are cut out of the whole propagator.
-  const bool directly = left_handed && solver.gap().modulus > 0 && options.solver != Solver::plain;
-  Block source = source_block(context, options.source);
-  QuarkSolution solution = directly ? solver.solve_left_handed(mass, std::move(source), chiralities, keep)
-                                    : solver.solve(mass, Enclosure(std::move(source)), chiralities, keep);
+  auto sources = enclose_sources<Real>(algebra, source_columns(context, options.source));
+  const auto [solution, report] = solver.solve(
+      mass, std::move(sources), options.left_handed || (mass == 0 && solver.gap().index != 0), keep);
   context.report("correlators", 0);
 
   Propagator<Real> result;
-  static_cast<SolveReport&>(result) = solution.report;
+  static_cast<SolveReport&>(result) = report;
   result.mass = mass;
   const int time = options.source.position[time_direction];
-  if (!left_handed) result.pion = pion_correlator(algebra, solution.fields, time);
-  const auto blocks = current_blocks(algebra, solution.fields, time);
+  if (!solution->left_handed) result.pion = pion_correlator(algebra, solution, time);
+  const auto blocks = current_blocks(algebra, solution, time);
   result.left_current = left_current_correlator(blocks);
   if (options.weak) {
     result.weak_plus = weak_correlator(blocks, 1);
     result.weak_minus = weak_correlator(blocks, -1);
   }
-  if (!options.keep_columns) return result;
-  for (int j = 0; j < site_components; ++j) {
-    const Sector kept = left_handed ? opposite(chiralities[j]) : Sector::whole;
-    const double bound = left_handed ? solution.fields.radii(kept)[j] : solution.fields.whole[j];
-    const Block column = algebra.restricted(algebra.slice(solution.fields.centre, j, 1), kept);
-    result.columns.push_back(std::move(bounded_fields(algebra.backend(), column, {bound})[0]));
-  }
+  if (options.keep_columns)
+    result.columns = bounded_fields(algebra.backend(), solution->centre, solution->whole);
   return result;
 }
 
@@ -129,21 +108,12 @@ class Overlap<Real>::State {
       check_accuracy("accuracy", accuracy);
     });
     return run([&] {
-      const Enclosure x = imported({&field, 1});
-      const Enclosure y = op(workspace.sign(accuracy), x);
-      const double relative = (y.radii[0] / context().algebra().norms(x.centre)[0]).upper();
+      const auto source = enclose_sources<Real>(context().algebra(), {&field, 1});
+      const Enclosure y = op(workspace.sign(accuracy), source->fields);
+      const double relative = (y.radii[0] / source->norms[0]).upper();
       require_premise(relative <= accuracy, "rounding limits the accuracy to {:.1e}", relative);
       return std::move(bounded_fields(*backend, y.centre, y.radii)[0]);
     });
-  }
-
-  /// Encloses the caller's fields, which the import rounds if they have more digits than the backend.
-  Enclosure imported(std::span<const QuarkField<Real>> fields) {
-    const Algebra<Real>& algebra = context().algebra();
-    Enclosure x(backend->import_fields(fields));
-    const auto norms = algebra.norms(x.centre);
-    for (int j = 0; j < x.centre.size(); ++j) x.radii[j] = (norms[j] * algebra.rounding().unit).upper();
-    return x;
   }
 
   Context<Real>& context() { return workspace.context(); }
@@ -179,19 +149,11 @@ Certified<KernelSpectrum<Real>> Overlap<Real>::kernel_spectrum(int count, double
     const auto [modes, gap] = state_->workspace.kernel_search().certify(
         {count, std::numeric_limits<int>::max(), 0, 0.02 * accuracy});
     require_premise(
-        modes.radius <= accuracy,
+        modes->radius <= accuracy,
         "rounding limits the eigenvalues of Q to +- {:.1e}; ask for less accuracy, or use the reference "
         "backend with more digits",
-        modes.radius);
-    constexpr double unknown = std::numeric_limits<double>::infinity();
-    KernelSpectrum<Real> result{gap.norm, {}, gap.edge, modes.radius, unknown, unknown};
-    for (const Real& value : modes.values) result.eigenvalues.push_back({value, modes.radius});
-    if (abs(Interval::around(modes.values[0])).lower() > 1.01 * modes.radius) {
-      const ProjectorError error = bound_projector_error(modes, gap);
-      result.kappa_plus = error.kappa_plus;
-      result.kappa_minus = error.kappa_minus;
-    }
-    return result;
+        modes->radius);
+    return *certify_kernel_spectrum(modes, gap);
   });
 }
 
@@ -200,8 +162,8 @@ Certified<int> Overlap<Real>::index() {
   return state_->run([&] {
     const Dirac<Real> dirac = state_->massless(counting_accuracy);
     if (state_->context().settings().assurance != Assurance::proved)
-      return state_->workspace.dirac_modes().index(dirac);
-    return prove_index(state_->context(), dirac.sign().modes(), dirac.sign().gap());
+      return state_->workspace.dirac_modes().index(dirac)->index;
+    return prove_index(dirac.sign())->index;
   });
 }
 
@@ -213,7 +175,7 @@ Certified<DiracSpectrum<Real>> Overlap<Real>::spectrum(int count, double accurac
   });
   return state_->run([&] {
     const Dirac<Real> dirac = state_->massless(std::min(1e-5 * accuracy, counting_accuracy));
-    return state_->workspace.dirac_modes().spectrum(dirac, count, accuracy);
+    return *state_->workspace.dirac_modes().spectrum(dirac, count, accuracy);
   });
 }
 
@@ -222,13 +184,13 @@ Certified<ZeroModes<Real>> Overlap<Real>::zero_modes(double accuracy) {
   state_->together([&] { check_accuracy("accuracy", accuracy); });
   return state_->run([&] {
     const Dirac<Real> dirac = state_->massless(std::min(1e-3 * accuracy, counting_accuracy));
-    const DiracGap gap = state_->workspace.dirac_modes().gap(dirac);
-    require_premise(gap.modulus > 0, "both chiralities of D may have zero modes");
-    if (gap.index == 0) return ZeroModes<Real>{};
-    const NullSpace null = find_null_space(dirac, state_->workspace.dirac_modes(), {.tolerance = accuracy});
-    const double worst = *std::max_element(null.errors.begin(), null.errors.end());
+    const auto gap = state_->workspace.dirac_modes().gap(dirac);
+    require_premise(gap->modulus > 0, "both chiralities of D may have zero modes");
+    if (gap->index == 0) return ZeroModes<Real>{};
+    const auto null = find_null_space(dirac, state_->workspace.dirac_modes(), {.tolerance = accuracy});
+    const double worst = std::ranges::max(null->errors);
     require_premise(worst <= accuracy, "rounding limits the accuracy of the zero modes to {:.1e}", worst);
-    return ZeroModes<Real>{gap.index, bounded_fields(*state_->backend, null.basis.vectors, null.errors)};
+    return ZeroModes<Real>{gap->index, bounded_fields(*state_->backend, null->basis.vectors(), null->errors)};
   });
 }
 
@@ -274,16 +236,12 @@ Certified<Solution<Real>> Overlap<Real>::solve(const std::vector<QuarkField<Real
     const Dirac<Real> massless = state_->massless(std::min(0.1 * options.tolerance, counting_accuracy));
     const Stopwatch stopwatch(state_->cost.solve_seconds);
     DiracModes<Real>& modes = state_->workspace.dirac_modes();
-    require_premise(mass > 0 || (modes.gap(massless).modulus > 0 && modes.index(massless) == 0),
+    require_premise(mass > 0 || (modes.gap(massless)->modulus > 0 && modes.gap(massless)->index == 0),
                     "D has or may have zero modes, so it has no inverse at mass 0");
     QuarkSolver<Real> solver(massless.sign(), prepare_solver(massless, modes, mass, options, false), options);
-    std::vector<Sector> chiralities(sources.size());
-    std::transform(sources.begin(), sources.end(), chiralities.begin(), [&](const auto& source) {
-      return chirality_of(source, state_->backend->partition().communicator());
-    });
-    const QuarkSolution solution = solver.solve(mass, state_->imported(sources), chiralities, false);
-    return Solution<Real>{solution.report,
-                          bounded_fields(*state_->backend, solution.fields.centre, solution.fields.whole)};
+    const auto [solution, report] =
+        solver.solve(mass, enclose_sources<Real>(massless.algebra(), sources), false, false);
+    return Solution<Real>{report, bounded_fields(*state_->backend, solution->centre, solution->whole)};
   });
 }
 
@@ -306,9 +264,12 @@ Certified<BoundedField<Real>> Overlap<Real>::apply_dirac(const QuarkField<Real>&
 template <class Real>
 Certified<SavedModes<Real>> Overlap<Real>::kernel_modes() {
   return state_->run([&] {
-    const Block& modes = state_->workspace.sign(0.1 * SolverOptions{}.tolerance).modes().basis.vectors;
+    const Basis& basis = state_->workspace.sign(0.1 * SolverOptions{}.tolerance).modes()->basis;
+    const Algebra<Real>& algebra = state_->context().algebra();
     const Block& search = state_->workspace.kernel_search().vectors();
-    return SavedModes<Real>{state_->backend->export_fields(search.size() > 0 ? search : modes)};
+    const Block guards = algebra.slice(search, basis.size(), std::max(search.size() - basis.size(), 0));
+    return SavedModes<Real>{state_->backend->export_fields(algebra.join({&basis.vectors(), &guards})),
+                            basis.size()};
   });
 }
 
@@ -328,6 +289,12 @@ Cost Overlap<Real>::cost() const {
   cost.kernel_applications =
       cost.low_precision_applications + state_->backend->kernel_applications(Precision::full);
   return cost;
+}
+
+template <class Real>
+double Overlap<Real>::failure_probability() const {
+  const DefaultArithmetic arithmetic;
+  return state_->context().failure_probability();
 }
 
 template class Overlap<CompiledReal>;

@@ -59,6 +59,7 @@ class FastBackend final : public Backend<double> {
                  std::make_shared<Pool>()},
         parameters_(parameters),
         link_norm_(bound_link_norm(part, partition)),
+        digest_(digest_of_kernel(part, partition, parameters)),
         strips_(partition),
         low_(context_, strips_, part, parameters, link_norm_),
         full_(context_, strips_, part, parameters, link_norm_) {}
@@ -66,6 +67,7 @@ class FastBackend final : public Backend<double> {
   const Dims& dims() const override { return context_.partition.dims(); }
   const Partition& partition() const override { return context_.partition; }
   const KernelParameters& parameters() const override { return parameters_; }
+  const Digest& kernel_digest() const override { return digest_; }
   double kernel_norm_limit() const override { return bound_kernel_norm(link_norm_, parameters_.s); }
   Rounding rounding(Precision precision) const override {
     return precision == Precision::low ? low_.rounding() : full_.rounding();
@@ -180,6 +182,7 @@ class FastBackend final : public Backend<double> {
   Context context_;
   KernelParameters parameters_;
   double link_norm_;
+  Digest digest_;
   Strips strips_;
   Wilson<float> low_;
   Wilson<double> full_;

@@ -49,11 +49,13 @@ class ReferenceBackend final : public Backend<Real> {
         digits_(options.digits),
         bits_(bits_of_digits(options.digits)),
         threads_(thread_count(options.threads)),
-        wilson_(field, parameters, bits_) {}
+        wilson_(field, parameters, bits_),
+        digest_(digest_of_kernel(field, partition_, parameters)) {}
 
   const Dims& dims() const override { return partition_.dims(); }
   const Partition& partition() const override { return partition_; }
   const KernelParameters& parameters() const override { return parameters_; }
+  const Digest& kernel_digest() const override { return digest_; }
   double kernel_norm_limit() const override { return wilson_.norm_limit(); }
   Rounding rounding(Precision /*precision*/) const override { return wilson_.rounding(); }
   std::int64_t kernel_applications(Precision precision) const override {
@@ -288,6 +290,7 @@ class ReferenceBackend final : public Backend<Real> {
   mpfr_prec_t bits_;
   int threads_;
   Wilson wilson_;
+  Digest digest_;
   mutable std::array<std::atomic<std::int64_t>, 2> applications_{};
 };
 

@@ -1,6 +1,6 @@
 #include "core/lattice/algebra.hpp"
 
-#include "core/lattice/geometry.hpp"
+#include "core/lattice/backend_checks.hpp"
 #include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"
 #include "core/require.hpp"
@@ -8,148 +8,16 @@
 namespace epsqcd {
 
 template <class Real>
-std::int64_t Algebra<Real>::dimension(Sector sector) const {
-  return volume(backend_->dims()) * site_components / (sector == Sector::whole ? 1 : 2);
-}
-
-template <class Real>
-Block Algebra<Real>::select(const Block& block, const std::vector<int>& columns) const {
-  std::vector<Column> chosen;
-  chosen.reserve(columns.size());
-  for (const int j : columns) chosen.push_back({&block, j});
-  return backend_->gather(chosen, block.precision());
-}
-
-template <class Real>
-Block Algebra<Real>::slice(const Block& block, int first, int count) const {
-  std::vector<int> columns(count);
-  for (int j = 0; j < count; ++j) columns[j] = first + j;
-  return select(block, columns);
-}
-
-template <class Real>
-Block Algebra<Real>::join(std::initializer_list<const Block*> blocks) const {
-  std::vector<Column> columns;
-  for (const Block* block : blocks) {
-    for (int j = 0; j < block->size(); ++j) columns.push_back({block, j});
-  }
-  return backend_->gather(columns, Precision::full);
-}
-
-template <class Real>
-Block Algebra<Real>::restricted(Block block, Sector sector) const {
-  if (sector != Sector::whole)
-    backend_->scale_chiralities(block, sector == Sector::plus, sector == Sector::minus);
-  return block;
-}
-
-template <class Real>
-Block Algebra<Real>::restricted(Block block, const Sectors& sectors) const {
-  if (!sectors.empty() && std::ranges::count(sectors, sectors[0]) == block.size())
-    return restricted(std::move(block), sectors[0]);
-  const Block plus = restricted(copy(block), Sector::plus);
-  return by_sector(sectors, plus, restricted(std::move(block), Sector::minus));
-}
-
-template <class Real>
-Block Algebra<Real>::by_sector(const Sectors& sectors, const Block& plus, const Block& minus) const {
-  std::vector<Column> columns(sectors.size());
-  for (int j = 0; j < plus.size(); ++j) columns[j] = {sectors[j] == Sector::plus ? &plus : &minus, j};
-  return backend_->gather(columns, plus.precision());
-}
-
-template <class Real>
-Block Algebra<Real>::replaced(const Block& block, const std::vector<int>& positions,
-                              const Block& replacements) const {
-  std::vector<Column> columns(block.size());
-  for (int j = 0; j < block.size(); ++j) columns[j] = {&block, j};
-  for (int k = 0; k < replacements.size(); ++k) columns[positions[k]] = {&replacements, k};
-  return backend_->gather(columns, block.precision());
-}
-
-template <class Real>
-Block Algebra<Real>::gamma5(Block block) const {
-  backend_->scale_chiralities(block, 1, -1);
-  return block;
-}
-
-template <class Real>
-Block Algebra<Real>::convert(const Block& block, Precision precision) const {
-  std::vector<Column> columns(block.size());
-  for (int j = 0; j < block.size(); ++j) columns[j] = {&block, j};
-  return backend_->gather(columns, precision);
-}
-
-template <class Real>
-void Algebra<Real>::scale(Block& y, const std::vector<Real>& factors) const {
-  backend_->combine(factors, y, std::vector<Real>(y.size(), Real(0)), y);
-}
-
-template <class Real>
-void Algebra<Real>::add(Block& y, const std::vector<Real>& factors, const Block& x) const {
-  backend_->combine(std::vector<Real>(y.size(), Real(1)), y, factors, x);
-}
-
-template <class Real>
-void Algebra<Real>::combine(const Real& a, Block& y, const Real& b, const Block& x) const {
-  backend_->combine(std::vector<Real>(y.size(), a), y, std::vector<Real>(y.size(), b), x);
-}
-
-template <class Real>
-Block Algebra<Real>::times(const Block& basis, const Matrix<Real>& c) const {
-  Block result = backend_->zeros(c.columns(), basis.precision());
-  backend_->add_product(result, basis, c);
-  return result;
-}
-
-template <class Real>
-std::vector<double> Algebra<Real>::approx_norms(const Block& block) const {
-  std::vector<double> result;
-  result.reserve(block.size());
-  for (const Real& value : backend_->dots(block, block)) result.push_back(std::sqrt(to_double(value)));
-  return result;
-}
-
-template <class Real>
-std::vector<Real> Algebra<Real>::approx_normalise(Block& block) const {
-  std::vector<Real> lengths;
-  std::vector<Real> inverses;
-  for (const double norm : approx_norms(block)) {
-    lengths.emplace_back(norm);
-    inverses.push_back(norm > 0 ? Real(1) / Real(norm) : Real(0));
-  }
-  scale(block, inverses);
-  return lengths;
-}
-
-template <class Real>
-Matrix<Real> Algebra<Real>::approx_project_out(const Block& basis, Block& y) const {
-  if (basis.size() == 0) return Matrix<Real>(0, y.size());
-  Matrix<Real> overlaps = backend_->gram(basis, y);
-  backend_->add_product(y, basis, negated(overlaps));
-  return overlaps;
-}
-
-template <class Real>
-Block Algebra<Real>::approx_orthonormal(Block block, const Block& against) const {
-  for (int pass = 0; pass < 4 && block.size() > 0; ++pass) {
-    approx_normalise(block);
-    approx_project_out(against, block);
-    const auto transform = approx_orthonormaliser(backend_->gram(block, block), 1e3 * rounding().unit);
-    block = times(block, transform.matrix);
-    if (transform.least_eigenvalue > 0.25) break;
-  }
-  return block;
-}
-
-template <class Real>
 std::vector<Interval> Algebra<Real>::norms(const Block& block) const {
+  // Every operation below takes the norms of its operands, so none can be fooled by a low precision.
+  require_premise(block.size() == 0 || block.precision() == Precision::full,
+                  "a bound needs fields in full precision");
   const Rounding error = rounding();
   const Interval relative(-error.sum, error.sum);
   const Interval absolute = square(error.underflow) * Interval(-1, 1);
   std::vector<Interval> result;
   result.reserve(block.size());
-  for (const Real& value : backend_->dots(block, block)) {
+  for (const Real& value : backend().dots(block, block)) {
     result.push_back(sqrt((Interval::around(value) + absolute) / (1 + relative)));
   }
   return result;
@@ -171,13 +39,14 @@ Enclosure Algebra<Real>::sum(const Bounded<Real>& a, Enclosure x, const Bounded<
     const Interval size = abs(Interval::around(factor.value));
     return (size + factor.bound) * radius + (factor.bound + 4 * size * error.unit) * norm;
   };
+  check_same_shape(x.centre, y.centre);
   const auto x_norms = norms(x.centre);
   const auto y_norms = norms(y.centre);
   for (int j = 0; j < x.centre.size(); ++j) {
     x.radii[j] =
         (term(a, x_norms[j], x.radii[j]) + term(b, y_norms[j], y.radii[j]) + error.underflow).upper();
   }
-  combine(a.value, x.centre, b.value, y.centre);
+  this->combine(a.value, x.centre, b.value, y.centre);
   return x;
 }
 
@@ -185,6 +54,7 @@ template <class Real>
 std::vector<double> Algebra<Real>::residual_norms(Enclosure image, const std::vector<Real>& values,
                                                   const Block& vectors) const {
   const Rounding error = rounding();
+  check_combination(values.size(), image.centre, values.size(), vectors);
   const auto image_norms = norms(image.centre);
   const auto vector_norms = norms(vectors);
   std::vector<Real> factors(vectors.size());
@@ -193,7 +63,7 @@ std::vector<double> Algebra<Real>::residual_norms(Enclosure image, const std::ve
     const Interval size = image_norms[j] + abs(Interval::around(values[j])) * vector_norms[j];
     image.radii[j] = (image.radii[j] + 4 * size * error.unit + error.underflow).upper();
   }
-  add(image.centre, factors, vectors);
+  this->add(image.centre, factors, vectors);
   return upper_norms(image);
 }
 
@@ -201,10 +71,10 @@ template <class Real>
 Enclosure Algebra<Real>::kernel(const Enclosure& x) const {
   const Rounding error = rounding();
   const auto sizes = norms(x.centre);
-  Enclosure result(backend_->kernel(x.centre));
+  Enclosure result(backend().kernel(x.centre));
   for (int j = 0; j < x.centre.size(); ++j) {
     result.radii[j] =
-        (Interval(backend_->kernel_norm_limit()) * x.radii[j] + error.kernel * sizes[j] + error.underflow)
+        (Interval(backend().kernel_norm_limit()) * x.radii[j] + error.kernel * sizes[j] + error.underflow)
             .upper();
   }
   return result;
@@ -213,9 +83,10 @@ Enclosure Algebra<Real>::kernel(const Enclosure& x) const {
 template <class Real>
 Basis Algebra<Real>::basis(Block vectors) const {
   const int size = vectors.size();
-  if (size == 0) return {std::move(vectors), 0};
+  if (size == 0) return {};
+  vectors = this->widened(std::move(vectors));
   const Rounding error = rounding();
-  Matrix<Real> gram = backend_->gram(vectors, vectors);
+  Matrix<Real> gram = backend().gram(vectors, vectors);
   Interval deviation = 0;
   Interval trace = 0;
   const auto sizes = norms(vectors);
@@ -234,6 +105,7 @@ Enclosure Algebra<Real>::add_bounded_product(Enclosure y, const Block& columns,
                                              const std::vector<Interval>& norms,
                                              const std::vector<double>& radii, const Matrix<Real>& c) const {
   if (columns.size() == 0) return y;
+  check_product(y.centre, columns, c.rows(), c.columns());
   const Rounding error = rounding();
   const auto sizes = this->norms(y.centre);
   for (int j = 0; j < y.centre.size(); ++j) {
@@ -246,13 +118,13 @@ Enclosure Algebra<Real>::add_bounded_product(Enclosure y, const Block& columns,
     }
     y.radii[j] = (radius + 4 * (columns.size() + 1) * size * error.unit + error.underflow).upper();
   }
-  backend_->add_product(y.centre, columns, c);
+  backend().add_product(y.centre, columns, c);
   return y;
 }
 
 template <class Real>
 Enclosure Algebra<Real>::add_product(Enclosure y, const Basis& basis, const Matrix<Real>& c) const {
-  return add_bounded_product(std::move(y), basis.vectors, std::vector(basis.size(), basis.norm()), {}, c);
+  return add_bounded_product(std::move(y), basis.vectors(), std::vector(basis.size(), basis.norm()), {}, c);
 }
 
 template <class Real>
@@ -271,7 +143,7 @@ template <class Real>
 Enclosure Algebra<Real>::add_projection(Enclosure y, const Basis& basis, const std::vector<double>& weights,
                                         const Enclosure& x) const {
   if (basis.size() == 0) return y;
-  Matrix<Real> c = backend_->gram(basis.vectors, x.centre);
+  Matrix<Real> c = backend().gram(basis.vectors(), x.centre);
   const auto sizes = norms(x.centre);
   Interval largest = 0;
   for (const double weight : weights) largest = max(largest, std::abs(weight));
@@ -287,10 +159,10 @@ Enclosure Algebra<Real>::add_projection(Enclosure y, const Basis& basis, const s
 
 template <class Real>
 Enclosure Algebra<Real>::project_out(const Basis& basis, Enclosure x) const {
+  const auto sizes = norms(x.centre);
   if (basis.size() == 0) return x;
   // The norm of 1 - V V^+ is at most 1, so the radius passes through unchanged.
-  const Matrix<Real> c = negated(backend_->gram(basis.vectors, x.centre));
-  const auto sizes = norms(x.centre);
+  const Matrix<Real> c = negated(backend().gram(basis.vectors(), x.centre));
   for (int j = 0; j < x.centre.size(); ++j) {
     x.radii[j] = (x.radii[j] + basis.norm() * coefficient_error(basis, sizes[j])).upper();
   }
@@ -301,7 +173,7 @@ template <class Real>
 std::vector<double> Algebra<Real>::projection_norms(const Basis& basis, const Enclosure& x) const {
   std::vector<double> result(x.centre.size(), 0.0);
   if (basis.size() == 0) return result;
-  const Matrix<Real> c = backend_->gram(basis.vectors, x.centre);
+  const Matrix<Real> c = backend().gram(basis.vectors(), x.centre);
   const auto sizes = norms(x.centre);
   for (int j = 0; j < x.centre.size(); ++j) {
     Interval squares = 0;

@@ -1,43 +1,34 @@
-// Algebra on blocks, in terms of the Backend: plain for the finders, with error bounds for the certifiers.
+// Algebra on blocks with error bounds: the interval arithmetic of fields. docs/bounds.md lists the radii.
 #pragma once
 
-#include <initializer_list>
 #include <vector>
 
-#include "core/lattice/backend.hpp"
+#include "core/lattice/block_algebra.hpp"
 #include "core/numerics/interval.hpp"
 
 namespace epsqcd {
 
-/// The fields of one chirality, whose sign is the value, or all fields.
-enum class Sector { minus = -1, whole = 0, plus = 1 };
+/// Columns V in full precision, with |V^+ V - 1| <= defect < 1/2. Algebra::basis() makes one that has
+/// columns.
+class Basis {
+ public:
+  Basis() = default;
 
-[[nodiscard]] constexpr int sign_of(Sector sector) { return static_cast<int>(sector); }
-[[nodiscard]] constexpr Sector opposite(Sector sector) { return static_cast<Sector>(-sign_of(sector)); }
-
-/// A sector for each column of a block.
-using Sectors = std::vector<Sector>;
-
-/// Exact fields, each within its radius of a column of `centre`, which is in full precision.
-struct Enclosure {
-  Block centre;
-  std::vector<double> radii;
-
-  /// Encloses the columns themselves.
-  explicit Enclosure(Block exact = {}) : centre(std::move(exact)), radii(centre.size(), 0.0) {}
-  Enclosure(Block block, std::vector<double> errors) : centre(std::move(block)), radii(std::move(errors)) {}
-};
-
-/// Columns V with |V^+ V - 1| <= defect < 1/2. It may have none.
-struct Basis {
-  Block vectors;
-  double defect = 0;
-
-  [[nodiscard]] int size() const { return vectors.size(); }
+  [[nodiscard]] const Block& vectors() const { return vectors_; }
+  [[nodiscard]] double defect() const { return defect_; }
+  [[nodiscard]] int size() const { return vectors_.size(); }
   /// Bounds the norm of V.
-  [[nodiscard]] Interval norm() const { return sqrt(1 + Interval(defect)); }
+  [[nodiscard]] Interval norm() const { return sqrt(1 + Interval(defect_)); }
   /// Bounds the least singular value of V from below.
-  [[nodiscard]] Interval least() const { return sqrt(1 - Interval(defect)); }
+  [[nodiscard]] Interval least() const { return sqrt(1 - Interval(defect_)); }
+
+ private:
+  template <class Real>
+  friend class Algebra;
+  Basis(Block vectors, double defect) : vectors_(std::move(vectors)), defect_(defect) {}
+
+  Block vectors_;
+  double defect_ = 0;
 };
 
 /// Encloses the root of the sum of squares.
@@ -47,54 +38,13 @@ struct Basis {
   return sqrt(sum);
 }
 
+/// The output of each operation encloses the exact result.
 template <class Real>
-class Algebra {
+class Algebra : public BlockAlgebra<Real> {
  public:
-  explicit Algebra(const Backend<Real>& backend) : backend_(&backend) {}
-
-  [[nodiscard]] const Backend<Real>& backend() const { return *backend_; }
-  [[nodiscard]] Rounding rounding() const { return backend_->rounding(Precision::full); }
-  /// The complex dimension of a sector.
-  [[nodiscard]] std::int64_t dimension(Sector sector) const;
-
-  // ---- Exact operations.
-
-  [[nodiscard]] Block copy(const Block& block) const { return convert(block, block.precision()); }
-  [[nodiscard]] Enclosure copy(const Enclosure& x) const { return {copy(x.centre), x.radii}; }
-  [[nodiscard]] Block select(const Block& block, const std::vector<int>& columns) const;
-  [[nodiscard]] Block slice(const Block& block, int first, int count) const;
-  /// The columns of all blocks, in full precision.
-  [[nodiscard]] Block join(std::initializer_list<const Block*> blocks) const;
-  /// The part of the block that lies in a sector.
-  [[nodiscard]] Block restricted(Block block, Sector sector) const;
-  /// The same for each column by itself. No sector is Sector::whole, here and in by_sector().
-  [[nodiscard]] Block restricted(Block block, const Sectors& sectors) const;
-  /// Takes each column from the block that its sector names.
-  [[nodiscard]] Block by_sector(const Sectors& sectors, const Block& plus, const Block& minus) const;
-  /// The block, with the columns at `positions` replaced by those of another.
-  [[nodiscard]] Block replaced(const Block& block, const std::vector<int>& positions,
-                               const Block& replacements) const;
-  [[nodiscard]] Block gamma5(Block block) const;
-
-  // ---- For finders: no bounds.
-
-  [[nodiscard]] Block convert(const Block& block, Precision precision) const;
-  void scale(Block& y, const std::vector<Real>& factors) const;
-  /// y_j += factors_j x_j.
-  void add(Block& y, const std::vector<Real>& factors, const Block& x) const;
-  /// y = a y + b x.
-  void combine(const Real& a, Block& y, const Real& b, const Block& x) const;
-  [[nodiscard]] Block times(const Block& basis, const Matrix<Real>& c) const;
-  [[nodiscard]] std::vector<double> approx_norms(const Block& block) const;
-  /// Scales each column that is not zero to norm 1, and returns the norms that they had.
-  std::vector<Real> approx_normalise(Block& block) const;
-  /// Subtracts V V^+ y from y, and returns V^+ y.
-  Matrix<Real> approx_project_out(const Block& basis, Block& y) const;
-  /// An orthonormal basis of the part of a block that is orthogonal to the orthonormal `against`.
-  /// Directions that are lost in rounding are dropped.
-  [[nodiscard]] Block approx_orthonormal(Block block, const Block& against = {}) const;
-
-  // ---- For certifiers: the output encloses the exact result.
+  using BlockAlgebra<Real>::BlockAlgebra;
+  using BlockAlgebra<Real>::backend;
+  using BlockAlgebra<Real>::rounding;
 
   [[nodiscard]] std::vector<Interval> norms(const Block& block) const;
   /// Upper bounds on the norms of the enclosed fields.
@@ -107,7 +57,7 @@ class Algebra {
                                                    const Block& vectors) const;
   /// Q x.
   [[nodiscard]] Enclosure kernel(const Enclosure& x) const;
-  /// Bounds the distance of the columns from an orthonormal set. Undecided if they are not close to one.
+  /// Bounds the distance of any columns from an orthonormal set. Undecided if they are not close to one.
   [[nodiscard]] Basis basis(Block vectors) const;
   /// y + V c.
   [[nodiscard]] Enclosure add_product(Enclosure y, const Basis& basis, const Matrix<Real>& c) const;
@@ -129,8 +79,6 @@ class Algebra {
                                               const std::vector<double>& radii, const Matrix<Real>& c) const;
   /// Bounds the norm of the error in the computed V^+ x, for a column x of the given norm.
   [[nodiscard]] Interval coefficient_error(const Basis& basis, Interval norm) const;
-
-  const Backend<Real>* backend_;
 };
 
 /// Encloses the modulus of a complex number.

@@ -14,8 +14,10 @@
 
 #include <epsqcd/gauge_field.hpp>
 
+#include "core/lattice/digest.hpp"
 #include "core/lattice/random.hpp"
 #include "core/numerics/matrix.hpp"
+#include "core/numerics/strict_arithmetic.hpp"
 
 namespace epsqcd {
 
@@ -80,6 +82,8 @@ class Backend {
   [[nodiscard]] virtual const Dims& dims() const = 0;
   [[nodiscard]] virtual const Partition& partition() const = 0;
   [[nodiscard]] virtual const KernelParameters& parameters() const = 0;
+  /// digest_of_kernel() of the links and the parameters.
+  [[nodiscard]] virtual const Digest& kernel_digest() const = 0;
   /// Bounds the norm of Q from the links alone: just above 7 - s if they are unitary.
   [[nodiscard]] virtual double kernel_norm_limit() const = 0;
   [[nodiscard]] virtual Rounding rounding(Precision precision) const = 0;

@@ -7,8 +7,9 @@ namespace epsqcd {
 std::array<std::uint64_t, 4> random_bits(const RandomStream& stream,
                                          const std::array<std::uint64_t, 4>& counter) {
   const std::uint64_t name = static_cast<std::uint64_t>(stream.purpose) << 32 | stream.number;
-  const auto bits =
-      r123::Philox4x64()({{counter[0], counter[1], counter[2], counter[3]}}, {{stream.seed, name}});
+  r123::Philox4x64::ctr_type place{};
+  for (int i = 0; i < 4; ++i) place[i] = counter[i] ^ stream.offset[i];
+  const auto bits = r123::Philox4x64()(place, {{stream.seed, name}});
   return {bits[0], bits[1], bits[2], bits[3]};
 }
 

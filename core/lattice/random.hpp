@@ -14,6 +14,7 @@ struct RandomStream {
   std::uint64_t seed = 0;
   Purpose purpose = Purpose::finding;
   std::uint32_t number = 0;
+  std::array<std::uint64_t, 4> offset{};  ///< combined with the counter, to make room for a whole digest
 };
 
 /// 256 random bits for each value of the counter (Philox 4x64, 10 rounds).

@@ -5,12 +5,13 @@
 
 namespace epsqcd {
 
-/// While it lives, its thread rounds to nearest and traps nothing. The host's mode is then restored.
+/// While it lives, its thread rounds to nearest, traps nothing, and gives long double all its digits, which a
+/// host may have cut in the x87 control word. The host's mode is then restored.
 class DefaultArithmetic {
  public:
   DefaultArithmetic() {
-    std::feholdexcept(&saved_);
-    std::fesetround(FE_TONEAREST);
+    std::fegetenv(&saved_);
+    std::fesetenv(FE_DFL_ENV);
   }
   DefaultArithmetic(const DefaultArithmetic&) = delete;
   DefaultArithmetic& operator=(const DefaultArithmetic&) = delete;

@@ -3,7 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <initializer_list>
 #include <limits>
+
+#include "core/numerics/strict_arithmetic.hpp"
 
 namespace epsqcd {
 
@@ -78,6 +81,15 @@ class Interval {
 };
 
 [[nodiscard]] inline Interval square(Interval a) { return abs(a) * abs(a); }
+
+/// The least upper end of several bounds, any of which but the first may be undefined.
+[[nodiscard]] inline double least_bound(std::initializer_list<Interval> bounds) {
+  double least = bounds.begin()->upper();
+  for (const Interval& bound : bounds) {
+    if (bound.upper() < least) least = bound.upper();
+  }
+  return least;
+}
 
 /// Bounds the relative error after `count` roundings of size `unit`: count unit / (1 - count unit).
 [[nodiscard]] inline Interval rounding_growth(double count, double unit) {

@@ -37,4 +37,19 @@ template <class Real>
   }
 }
 
+/// The type in which polynomials with coefficients of type Real are found and certified.
+template <class Real>
+using Widened = std::conditional_t<std::is_floating_point_v<Real>, long double, Real>;
+
+/// The unit roundoff that the arithmetic really has. An emulator may give long double fewer digits than its
+/// type.
+template <class Real>
+[[nodiscard]] double measured_unit_roundoff() {
+  double unit = unit_roundoff<Real>();
+  if constexpr (std::is_floating_point_v<Real>) {
+    for (volatile Real one = 1; one + Real(2 * unit) == one;) unit *= 2;
+  }
+  return unit;
+}
+
 }  // namespace epsqcd

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "core/certify/seal.hpp"
 #include "core/lattice/dirac_matrices.hpp"
 #include "core/lattice/geometry.hpp"
 #include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"
+#include "core/require.hpp"
 
 namespace epsqcd {
 namespace {
@@ -16,6 +18,7 @@ template <class Real>
 std::vector<Matrix<Real>> slice_grams(const Algebra<Real>& algebra, const Block& a, const Block& b,
                                       int source_time) {
   auto grams = algebra.backend().gram_by_slice(a, b);
+  require_premise(source_time >= 0 && source_time < grams.size(), "the source is not on the lattice");
   std::rotate(grams.begin(), grams.begin() + source_time, grams.end());
   return grams;
 }
@@ -81,12 +84,14 @@ Interval frobenius_norm(const Matrix<Real>& matrix) {
 }  // namespace
 
 template <class Real>
-std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra, const ChiralEnclosure& propagator,
-                                           int source_time) {
+std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra,
+                                           const Established<QuarkSolution>& propagator, int source_time) {
   const Rounding rounding = algebra.rounding();
-  const Interval error = root_sum_square(propagator.whole);
+  require_premise(propagator->centre.size() == site_components && !propagator->left_handed,
+                  "the pion correlator needs a whole propagator");
+  const Interval error = root_sum_square(propagator->whole);
   std::vector<Bounded<Real>> result;
-  for (const auto& gram : slice_grams(algebra, propagator.centre, propagator.centre, source_time)) {
+  for (const auto& gram : slice_grams(algebra, propagator->centre, propagator->centre, source_time)) {
     const Interval norm = slice_norm(gram, rounding);
     const Interval bound = (2 * norm + error) * error + trace_rounding(rounding) * square(norm) +
                            site_components * square(rounding.underflow);
@@ -97,17 +102,19 @@ std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra, const C
 
 // With R = P+ S P- and L = P- S P+, the block is -R^+ gamma_t L, summed over the slice.
 template <class Real>
-std::vector<CurrentBlock<Real>> current_blocks(const Algebra<Real>& algebra,
-                                               const ChiralEnclosure& propagator, int source_time) {
+Established<std::vector<CurrentBlock<Real>>> current_blocks(const Algebra<Real>& algebra,
+                                                            const Established<QuarkSolution>& propagator,
+                                                            int source_time) {
   const Rounding rounding = algebra.rounding();
+  require_premise(propagator->centre.size() == site_components, "a propagator has twelve columns");
   const Block left = algebra.backend().gamma_time(
-      algebra.restricted(algebra.slice(propagator.centre, 0, weyl_components), Sector::minus));
+      algebra.restricted(algebra.slice(propagator->centre, 0, weyl_components), Sector::minus));
   const Block right =
-      algebra.restricted(algebra.slice(propagator.centre, weyl_components, weyl_components), Sector::plus);
+      algebra.restricted(algebra.slice(propagator->centre, weyl_components, weyl_components), Sector::plus);
   const Interval left_error =
-      root_sum_square({propagator.minus.begin(), propagator.minus.begin() + weyl_components});
+      root_sum_square({propagator->minus.begin(), propagator->minus.begin() + weyl_components});
   const Interval right_error =
-      root_sum_square({propagator.plus.begin() + weyl_components, propagator.plus.end()});
+      root_sum_square({propagator->plus.begin() + weyl_components, propagator->plus.end()});
   const auto lefts = slice_grams(algebra, left, left, source_time);
   const auto rights = slice_grams(algebra, right, right, source_time);
   const auto products = slice_grams(algebra, right, left, source_time);
@@ -120,15 +127,16 @@ std::vector<CurrentBlock<Real>> current_blocks(const Algebra<Real>& algebra,
     blocks.push_back({negated(products[t]), (l * r + sums).upper(),
                       (l * right_error + r * left_error + left_error * right_error + sums).upper()});
   }
-  return blocks;
+  return Seal::on(std::move(blocks));
 }
 
 template <class Real>
-std::vector<Bounded<Real>> left_current_correlator(const std::vector<CurrentBlock<Real>>& blocks) {
+std::vector<Bounded<Real>> left_current_correlator(
+    const Established<std::vector<CurrentBlock<Real>>>& blocks) {
   const Interval rounding = rounding_growth(weyl_components, unit_roundoff<Real>());
   std::vector<Bounded<Real>> result;
-  result.reserve(blocks.size());
-  for (const auto& block : blocks) {
+  result.reserve(blocks->size());
+  for (const auto& block : *blocks) {
     result.push_back({-trace_of(product(left_vertex<Real>(time_direction), block.matrix)).real(),
                       (block.error + rounding * block.norm).upper()});
   }
@@ -136,25 +144,25 @@ std::vector<Bounded<Real>> left_current_correlator(const std::vector<CurrentBloc
 }
 
 template <class Real>
-std::vector<std::vector<Bounded<Real>>> weak_correlator(const std::vector<CurrentBlock<Real>>& blocks,
-                                                        int sign) {
+std::vector<std::vector<Bounded<Real>>> weak_correlator(
+    const Established<std::vector<CurrentBlock<Real>>>& blocks, int sign) {
   // In units of a block's `norm`: the terms of G add up to at most 4 (sqrt(6) + 1) < 14 in the Frobenius
   // norm, and pass through at most 10 roundings. The trace with G takes 13 more, and complex products a
   // factor 2.
   const Interval rounding = 2 * 14 * rounding_growth(24, unit_roundoff<Real>());
   std::vector<Matrix<Real>> contractions;
   std::vector<Interval> norms;  // of the exact contractions of the computed blocks
-  for (const auto& block : blocks) {
+  for (const auto& block : *blocks) {
     contractions.push_back(weak_contraction(block.matrix, sign));
     norms.push_back(frobenius_norm(contractions.back()) + rounding * block.norm);
   }
-  std::vector<std::vector<Bounded<Real>>> result(blocks.size());
-  for (std::size_t t = 0; t < blocks.size(); ++t) {
-    for (std::size_t u = 0; u < blocks.size(); ++u) {
+  std::vector<std::vector<Bounded<Real>>> result(blocks->size());
+  for (std::size_t t = 0; t < blocks->size(); ++t) {
+    for (std::size_t u = 0; u < blocks->size(); ++u) {
       // The function is bilinear and symmetric, and each of its eight terms is at most the product of the
       // sums of singular values.
-      const auto& a = blocks[t];
-      const auto& b = blocks[u];
+      const auto& a = (*blocks)[t];
+      const auto& b = (*blocks)[u];
       const Interval bound = norms[t] * b.error + norms[u] * a.error + 8 * Interval(a.error) * b.error +
                              rounding * a.norm * b.norm;
       result[t].push_back({trace_of(product(contractions[t], b.matrix)).real(), bound.upper()});
@@ -164,12 +172,12 @@ std::vector<std::vector<Bounded<Real>>> weak_correlator(const std::vector<Curren
 }
 
 template std::vector<Bounded<CompiledReal>> pion_correlator(const Algebra<CompiledReal>&,
-                                                            const ChiralEnclosure&, int);
-template std::vector<CurrentBlock<CompiledReal>> current_blocks(const Algebra<CompiledReal>&,
-                                                                const ChiralEnclosure&, int);
+                                                            const Established<QuarkSolution>&, int);
+template Established<std::vector<CurrentBlock<CompiledReal>>> current_blocks(
+    const Algebra<CompiledReal>&, const Established<QuarkSolution>&, int);
 template std::vector<Bounded<CompiledReal>> left_current_correlator(
-    const std::vector<CurrentBlock<CompiledReal>>&);
+    const Established<std::vector<CurrentBlock<CompiledReal>>>&);
 template std::vector<std::vector<Bounded<CompiledReal>>> weak_correlator(
-    const std::vector<CurrentBlock<CompiledReal>>&, int);
+    const Established<std::vector<CurrentBlock<CompiledReal>>>&, int);
 
 }  // namespace epsqcd

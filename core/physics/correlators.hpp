@@ -1,17 +1,19 @@
 // Correlators of a propagator, with bounds (section 2). docs/conventions.md defines them.
 //
 // A propagator has the columns 3 * spin + colour, and results are indexed by the time from `source_time`.
+// Undecided if it has another number of columns, or lacks components that a correlator needs.
 #pragma once
 
 #include <vector>
 
-#include "core/solvers/solution_error.hpp"
+#include "core/certify/solution/equation.hpp"
 
 namespace epsqcd {
 
 template <class Real>
 [[nodiscard]] std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra,
-                                                         const ChiralEnclosure& propagator, int source_time);
+                                                         const Established<QuarkSolution>& propagator,
+                                                         int source_time);
 
 /// The part of A(t) that the left-handed currents see: rows of negative and columns of positive chirality.
 template <class Real>
@@ -23,17 +25,16 @@ struct CurrentBlock {
 
 /// Uses only the blocks of the propagator that change chirality.
 template <class Real>
-[[nodiscard]] std::vector<CurrentBlock<Real>> current_blocks(const Algebra<Real>& algebra,
-                                                             const ChiralEnclosure& propagator,
-                                                             int source_time);
+[[nodiscard]] Established<std::vector<CurrentBlock<Real>>> current_blocks(
+    const Algebra<Real>& algebra, const Established<QuarkSolution>& propagator, int source_time);
 
 template <class Real>
 [[nodiscard]] std::vector<Bounded<Real>> left_current_correlator(
-    const std::vector<CurrentBlock<Real>>& blocks);
+    const Established<std::vector<CurrentBlock<Real>>>& blocks);
 
 /// The three-point function of O+ or O-, for `sign` 1 or -1: eqs. (2.6) and (2.11).
 template <class Real>
 [[nodiscard]] std::vector<std::vector<Bounded<Real>>> weak_correlator(
-    const std::vector<CurrentBlock<Real>>& blocks, int sign);
+    const Established<std::vector<CurrentBlock<Real>>>& blocks, int sign);
 
 }  // namespace epsqcd

@@ -17,7 +17,7 @@ void check_source(const Backend<Real>& backend, const Source& source) {
 }
 
 template <class Real>
-Block source_block(const Context<Real>& context, const Source& source) {
+std::vector<QuarkField<Real>> source_columns(const Context<Real>& context, const Source& source) {
   const Partition& partition = context.backend().partition();
   const Dims& dims = partition.dims();
   const bool point = source.kind == Source::Kind::point;
@@ -37,10 +37,10 @@ Block source_block(const Context<Real>& context, const Source& source) {
     const auto phase = turns % 2 == 0 ? std::complex<Real>(unit, Real(0)) : std::complex<Real>(Real(0), unit);
     for (int j = 0; j < site_components; ++j) columns[j][site_components * *own + j] = phase;
   }
-  return context.backend().import_fields(columns);
+  return columns;
 }
 
 template void check_source(const Backend<CompiledReal>&, const Source&);
-template Block source_block(const Context<CompiledReal>&, const Source&);
+template std::vector<QuarkField<CompiledReal>> source_columns(const Context<CompiledReal>&, const Source&);
 
 }  // namespace epsqcd

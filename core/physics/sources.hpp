@@ -13,6 +13,7 @@ void check_source(const Backend<Real>& backend, const Source& source);
 
 /// The twelve columns 3 * spin + colour of a source. The first six have positive chirality.
 template <class Real>
-[[nodiscard]] Block source_block(const Context<Real>& context, const Source& source);
+[[nodiscard]] std::vector<QuarkField<Real>> source_columns(const Context<Real>& context,
+                                                           const Source& source);
 
 }  // namespace epsqcd

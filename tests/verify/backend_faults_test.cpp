@@ -41,6 +41,7 @@ class FaultyBackend final : public Backend<double> {
   const Dims& dims() const override { return inner_->dims(); }
   const Partition& partition() const override { return inner_->partition(); }
   const KernelParameters& parameters() const override { return parameters_; }
+  const Digest& kernel_digest() const override { return inner_->kernel_digest(); }
   double kernel_norm_limit() const override {
     return inner_->kernel_norm_limit() * (is(Fault::understated_norm_limit) ? 0.9 : 1);
   }

@@ -2,9 +2,8 @@
 // Each test runs twice: without its fault it passes, and with it it ends in the named complaint.
 #include <cmath>
 
-#include "core/numerics/sign_polynomial.hpp"
-#include "core/spectrum/kernel_norm.hpp"
-#include "core/spectrum/kernel_spectrum.hpp"
+#include "core/find/kernel/kernel_search.hpp"
+#include "core/find/polynomial/sign_polynomial.hpp"
 #include "tests/verify/small_trial.hpp"
 
 namespace epsqcd::verify {
@@ -16,22 +15,30 @@ struct Candidates {
       : trial(small_trial(field, {sound_machine()}, {{0.1}})), context(*trial.backend, {}) {
     KernelSearch<double> search(context);
     const CertifiedKernel<double> kernel = search.certify({4, 1000, 0, 1e-13});
-    gap = true_gap(trial.truth(), kernel.gap.count);
-    modes = {"found", rounded(*trial.backend, kernel.modes.basis.vectors), kernel.modes.values,
+    gap = *true_gap(trial.truth(), kernel.gap->count);
+    modes = {"found", rounded(*trial.backend, kernel.modes->basis.vectors()), kernel.modes->values,
              columns_of(rounded(*trial.backend, search.vectors()), gap.count)};
   }
 
   [[nodiscard]] Block block(const Columns& columns) const { return block_of(*trial.backend, columns); }
-  [[nodiscard]] SignFunction<double> sign() const { return sign_function_of(context, modes, gap); }
+  [[nodiscard]] SignFunction<double> sign() const {
+    return sign_function_of(context, modes, from_truth(gap));
+  }
   [[nodiscard]] Columns true_modes(Sector sector, int count) {
     return trial.truth().modes(operator_of(sector), count).value;
   }
 
   /// Claims the gap above all modes for those from `first` on.
   void certify_gap(int first) {
-    const Basis basis = context.algebra().basis(block(columns_of(modes.vectors, first, gap.count - first)));
+    const ModeSample kept{"",
+                          columns_of(modes.vectors, first, gap.count - first),
+                          {modes.values.begin() + first, modes.values.end()},
+                          {}};
     const double edge = proposed_edge(std::abs(modes.values.back()), gap.edge);
-    require_premise(certify_kernel_gap(context, basis, edge, gap.edge, gap.norm).has_value(), "refused");
+    require_premise(certify_kernel_gap(context, enclosed_modes(context.algebra(), kept), edge, gap.edge,
+                                       from_truth(KernelNorm{gap.norm}))
+                        .has_value(),
+                    "refused");
   }
 
   Trial<double> trial;
@@ -39,6 +46,17 @@ struct Candidates {
   KernelGap gap;
   ModeSample modes;
 };
+
+/// What the certifier says of the modes, in a form that a test can falsify.
+KernelModes<double> unsealed(const Algebra<double>& algebra, const ModeSample& sample) {
+  const auto modes = enclosed_modes(algebra, sample);
+  return {algebra.basis(algebra.copy(modes->basis.vectors())),
+          modes->values,
+          modes->residuals,
+          modes->radius,
+          modes->reach,
+          modes->digest};
+}
 
 class CandidateFaults : public testing::TestWithParam<bool> {
  protected:
@@ -58,6 +76,11 @@ class CandidateFaults : public testing::TestWithParam<bool> {
 
 INSTANTIATE_TEST_SUITE_P(Each, CandidateFaults, testing::Bool(),
                          [](const auto& info) { return info.param ? "Injected" : "Absent"; });
+
+TEST(Lemma52, WidensKappaOrFailsItsCondition) {
+  EXPECT_GT(lemma_5_2(1e-7, 3), 1e-7);
+  EXPECT_EQ(lemma_5_2(0.2, 3), HUGE_VAL);
+}
 
 TEST_P(CandidateFaults, MissedLowMode) {
   Candidates c;
@@ -89,21 +112,22 @@ TEST_P(CandidateFaults, FlippedSignOfAMode) {
 
 TEST_P(CandidateFaults, FlippedSignAfterTheResiduals) {
   Candidates c;
-  KernelModes<double> modes =
-      enclose_kernel_modes(c.context.algebra(), c.block(c.modes.vectors), c.modes.values);
+  KernelModes<double> modes = unsealed(c.context.algebra(), c.modes);
   modes.values[1] = c.modes.values[1] *= if_faulty(-1);
   expect("flip", c, [&] {
-    check_kernel_modes(c.trial, SignFunction<double>(c.context, std::move(modes), c.gap), c.modes);
+    check_kernel_modes(
+        c.trial, SignFunction<double>(c.context, from_truth(std::move(modes)), from_truth(c.gap)), c.modes);
   });
 }
 
 TEST_P(CandidateFaults, UnderstatedResiduals) {
   Candidates c;
   const ModeSample poor = spoiled(c.trial, c.modes, true);
-  KernelModes<double> modes = enclose_kernel_modes(c.context.algebra(), c.block(poor.vectors), poor.values);
+  KernelModes<double> modes = unsealed(c.context.algebra(), poor);
   for (double& residual : modes.residuals) residual *= if_faulty(0.1);
   expect("C.3", c, [&] {
-    check_kernel_modes(c.trial, SignFunction<double>(c.context, std::move(modes), c.gap), poor);
+    check_kernel_modes(
+        c.trial, SignFunction<double>(c.context, from_truth(std::move(modes)), from_truth(c.gap)), poor);
   });
 }
 
@@ -132,7 +156,7 @@ TEST_P(CandidateFaults, NormTooSmall) {
   Candidates c;
   const double norm = c.gap.norm * if_faulty(0.989);
   expect("undecided", c,
-         [&] { require_premise(certify_kernel_norm(c.context, norm, 1.01 * norm), "refused"); });
+         [&] { require_premise(certify_kernel_norm(c.context, norm, 1.01 * norm).has_value(), "refused"); });
 }
 
 TEST_P(CandidateFaults, NormTooSmallThatNoCertifierSaw) {
@@ -174,8 +198,8 @@ TEST_P(CandidateFaults, DroppedZeroMode) {
   const double next = c.trial.truth().value(Hermitian::plus, 1);
   Block vectors = faulty() ? Block{} : c.block(c.true_modes(Sector::plus, 1));
   expect("undecided", c, [&] {
-    const auto count = certify_sector_count(c.context, Dirac<double>(sign, 0), Sector::plus,
-                                            std::move(vectors), 0, next / 4, next);
+    const auto count =
+        certify_sector_count(c.context, sign, {Sector::plus, std::move(vectors), 0, next / 4, next});
     require_premise(count.has_value(), "refused");
   });
 }
@@ -185,7 +209,7 @@ TEST_P(CandidateFaults, OrdinaryModeTakenForAZeroMode) {
   const auto sign = c.sign();
   const Columns mode = columns_of(c.true_modes(Sector::plus, 2), faulty() ? 1 : 0);
   expect("undecided", c, [&] {
-    (void)enclose_null_space(Dirac<double>(sign, 0), {1, c.trial.truth().dirac_gap()}, c.block(mode), 1e-8);
+    (void)enclose_null_space(sign, from_truth(DiracGap{1, c.trial.truth().dirac_gap()}), c.block(mode), 1e-8);
   });
 }
 
@@ -195,9 +219,8 @@ TEST_P(CandidateFaults, OverstatedGapOfD) {
   const Columns modes = c.true_modes(Sector::plus, 2);
   const Columns poor = orthonormal(blend(1, columns_of(modes, 0), 0.01, columns_of(modes, 1)));
   const DiracGap gap{1, c.trial.truth().dirac_gap() * if_faulty(1.01)};
-  expect("7.8-footnote", c, [&] {
-    check_null_space(c.trial, enclose_null_space(Dirac<double>(sign, 0), gap, c.block(poor), 1e-8));
-  });
+  expect("7.8-footnote", c,
+         [&] { check_null_space(c.trial, *enclose_null_space(sign, from_truth(gap), c.block(poor), 1e-8)); });
 }
 
 TEST_P(CandidateFaults, OverstatedSecondEigenvalueInTemple) {

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/find/polynomial/sign_polynomial.hpp"
 #include "core/numerics/default_arithmetic.hpp"
 #include "core/numerics/dense.hpp"
-#include "core/numerics/sign_polynomial.hpp"
 #include "core/request_checks.hpp"
 #include "verify/suite/checks.hpp"
 

@@ -6,11 +6,11 @@
 #include <map>
 #include <tuple>
 
+#include "core/find/dirac/sector_finder.hpp"
+#include "core/find/solvers/chiral_system.hpp"
+#include "core/find/workspace.hpp"
 #include "core/numerics/default_arithmetic.hpp"
 #include "core/request_checks.hpp"
-#include "core/solvers/chiral_system.hpp"
-#include "core/spectrum/sector_finder.hpp"
-#include "core/workspace.hpp"
 #include "verify/suite/trial.hpp"
 
 namespace epsqcd {
@@ -69,10 +69,7 @@ class Diagnostics::State {
     const SignFunction<double>& mixed = workspace_.sign(100 * diagnostic_delta);
     if (low_precision) return mixed;
     if (double_sign_) return *double_sign_;
-    const KernelModes<double>& modes = mixed.modes();
-    return double_sign_.emplace(
-        in_double_, enclose_kernel_modes(algebra, algebra.copy(modes.basis.vectors), modes.values),
-        mixed.gap());
+    return double_sign_.emplace(in_double_, mixed.modes(), mixed.gap());
   }
 
   /// Of norm 1.

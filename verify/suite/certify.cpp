@@ -3,10 +3,11 @@
 
 #include <algorithm>
 
-#include "core/numerics/sign_polynomial.hpp"
+#include "core/certify/dirac/inertia.hpp"
+#include "core/find/kernel/kernel_search.hpp"
+#include "core/find/polynomial/sign_polynomial.hpp"
+#include "core/numerics/default_arithmetic.hpp"
 #include "core/request_checks.hpp"
-#include "core/spectrum/inertia.hpp"
-#include "core/spectrum/kernel_spectrum.hpp"
 #include "verify/suite/checks.hpp"
 
 namespace epsqcd {
@@ -39,7 +40,7 @@ ModeSample sample_of(Trial<Real>& trial, const KernelSearch<Real>& search, const
   const int count = modes.basis.size();
   const Columns all = rounded(*trial.backend, search.vectors());
   ModeSample sample{"good modes",
-                    rounded(*trial.backend, modes.basis.vectors),
+                    rounded(*trial.backend, modes.basis.vectors()),
                     {},
                     columns_of(all, count, std::min(2, all.columns() - count))};
   for (const Real& value : modes.values) sample.values.push_back(to_double(value));
@@ -52,7 +53,7 @@ ModeSample sample_of(Trial<Real>& trial, const KernelSearch<Real>& search, const
 template <class Real>
 void check_sign_functions(Trial<Real>& trial, const Context<Real>& context, const ModeSample& good) {
   const int count = good.vectors.columns();
-  const KernelGap gap = true_gap(trial.truth(), count);
+  const auto gap = true_gap(trial.truth(), count);
   for (int kind = 0; kind < 3; ++kind) {
     if (!trial.plan.includes(kind, 3)) continue;
     const ModeSample modes = kind == 0 ? good : spoiled(trial, good, kind == 1);
@@ -66,8 +67,8 @@ void check_sign_functions(Trial<Real>& trial, const Context<Real>& context, cons
 
   if (!trial.plan.includes(1, 2)) return;
 
-  const KernelGap whole = true_gap(trial.truth(), 0);
-  if (whole.edge < 0.003 * whole.norm) {
+  const auto whole = true_gap(trial.truth(), 0);
+  if (whole->edge < 0.003 * whole->norm) {
     trial.ledger.leave_out("5.1", "Q has an eigenvalue too close to zero for a polynomial alone");
     return;
   }
@@ -81,12 +82,12 @@ void check_parts(Trial<Real>& trial) {
   Ledger& ledger = trial.ledger;
   Context<Real> context(*trial.backend, trial.settings);
   KernelSearch<Real> search(context);
-  CertifiedKernel<Real> kernel = search.certify({4, std::numeric_limits<int>::max(), 0, 1e-13});
+  const CertifiedKernel<Real> kernel = search.certify({4, std::numeric_limits<int>::max(), 0, 1e-13});
   const Plan& plan = trial.plan;
-  const ModeSample good = trial.oracle ? sample_of(trial, search, kernel.modes) : ModeSample{};
-  const SignFunction<Real> sign(context, std::move(kernel.modes), kernel.gap);
+  const ModeSample good = trial.oracle ? sample_of(trial, search, *kernel.modes) : ModeSample{};
+  const SignFunction<Real> sign(context, kernel.modes, kernel.gap);
   if (plan.includes(Topic::rounding)) {
-    ledger.attempt("rounding", [&] { check_rounding(trial, sign.modes()); });
+    ledger.attempt("rounding", [&] { check_rounding(trial, *sign.modes()); });
     ledger.attempt("identities", [&] {
       if (plan.includes(0, 2)) check_identities(trial, sign, 1e-2);
       if (plan.includes(1, 2)) check_identities(trial, sign, 1e-10);
@@ -95,14 +96,13 @@ void check_parts(Trial<Real>& trial) {
   if (!trial.oracle) return;
   if (plan.includes(Topic::rounding)) {
     ledger.attempt("rounding of the sign function",
-                   [&] { check_sign_rounding(trial, good, true_gap(trial.truth(), sign.gap().count)); });
+                   [&] { check_sign_rounding(trial, good, true_gap(trial.truth(), sign.gap()->count)); });
     ledger.attempt("refusals", [&] { check_kernel_refusals(trial, good); });
   }
   if (plan.includes(Topic::sign_function))
     ledger.attempt("sign function", [&] { check_sign_functions(trial, context, good); });
   ledger.attempt("inertia", [&] {
-    ledger.record_equal("index-inertia", prove_index(context, sign.modes(), sign.gap()),
-                        trial.truth().index(), lapack_truth);
+    ledger.record_equal("index-inertia", prove_index(sign)->index, trial.truth().index(), lapack_truth);
   });
   if (plan.includes(Topic::low_modes))
     ledger.attempt("low modes of D", [&] { check_low_modes(trial, context, Dirac<Real>(sign, 0)); });
@@ -152,6 +152,7 @@ template void run_checks(Trial<Multiprecision>&);
 Certificate run_suite(const GaugeField& field, const KernelParameters& parameters,
                       const CertifyOptions& options, const Plan& plan, const std::string& name) {
   check_settings(field.dims(), options.settings);
+  const DefaultArithmetic arithmetic;
   if (options.reference_digits) {
     const ReferenceOptions reference{*options.reference_digits, options.fast.threads};
     const auto make = [reference](const GaugeField& links, const KernelParameters& kernel) {

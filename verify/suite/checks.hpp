@@ -2,8 +2,10 @@
 // Those that hold something against a dense truth require one.
 #pragma once
 
-#include "core/solvers/chiral_system.hpp"
-#include "core/spectrum/zero_modes.hpp"
+#include "core/certify/seal.hpp"
+#include "core/find/dirac/sector_finder.hpp"
+#include "core/find/dirac/zero_modes.hpp"
+#include "core/find/solvers/chiral_system.hpp"
 #include "verify/suite/trial.hpp"
 
 namespace epsqcd::verify {
@@ -42,15 +44,32 @@ template <class Real>
 [[nodiscard]] ModeSample spoiled(Trial<Real>& trial, ModeSample modes, bool ritz);
 
 /// The best that any certifier could establish.
-[[nodiscard]] KernelGap true_gap(const Oracle& oracle, int count);
+[[nodiscard]] Established<KernelGap> true_gap(const Oracle& oracle, int count);
+
+/// Takes a statement from a ground truth, in place of a certificate.
+template <class Fact>
+[[nodiscard]] Established<Fact> from_truth(Fact fact) {
+  return Seal::on(std::move(fact));
+}
+
+template <class Real>
+[[nodiscard]] Established<KernelModes<Real>> enclosed_modes(const Algebra<Real>& algebra,
+                                                            const ModeSample& modes) {
+  return enclose_kernel_modes<Real>(
+      algebra, {block_of(algebra.backend(), modes.vectors), {modes.values.begin(), modes.values.end()}});
+}
 
 template <class Real>
 [[nodiscard]] SignFunction<Real> sign_function_of(const Context<Real>& context, const ModeSample& modes,
-                                                  const KernelGap& gap) {
-  return {context,
-          enclose_kernel_modes(context.algebra(), block_of(context.backend(), modes.vectors),
-                               std::vector<Real>(modes.values.begin(), modes.values.end())),
-          gap};
+                                                  const Established<KernelGap>& gap) {
+  return {context, enclosed_modes(context.algebra(), modes), gap};
+}
+
+/// The right side of eq. (5.7) for `count` modes, or infinity if the condition of Lemma 5.2 fails.
+[[nodiscard]] inline double lemma_5_2(double kappa, int count) {
+  const Interval widened = kappa * (1 + 2 * Interval(kappa));
+  if (!((2 * (count + 1) * widened).upper() < 1)) return std::numeric_limits<double>::infinity();
+  return (widened / (1 - 2 * widened)).upper();
 }
 
 /// Lemmas 5.1 and 5.2 and appendix C.
@@ -64,11 +83,11 @@ void check_kernel_refusals(Trial<Real>& trial, const ModeSample& modes);
 /// Eq. (5.1) or (5.9), and the library's own bound, on the worst vector.
 template <class Real>
 void check_sign(Trial<Real>& trial, const SignFunction<Real>& sign, const ModeSample& modes,
-                const MinmaxPolynomial<Real>& polynomial);
+                const Established<MinmaxPolynomial<Real>>& polynomial);
 
 /// The sign function at its most accurate, on every machine and in both precisions.
 template <class Real>
-void check_sign_rounding(Trial<Real>& trial, const ModeSample& modes, const KernelGap& gap);
+void check_sign_rounding(Trial<Real>& trial, const ModeSample& modes, const Established<KernelGap>& gap);
 
 /// The Ginsparg-Wilson relation and gamma5-hermiticity. They need no truth.
 template <class Real>

@@ -31,7 +31,7 @@ void check_identities(Trial<Real>& trial, const SignFunction<Real>& sign, double
 
   // gamma5 D = (1 + s)(gamma5 + sign), so this is the hermiticity of the approximation itself.
   const Columns pairs = orthonormal(side_by_side({fields, approximate(fields)}));
-  const Enclosure images = enclose_approximation(sign, *level.polynomial, pairs);
+  const Enclosure images = enclose_approximation(sign, level.polynomial, pairs);
   const Matrix<double> products = overlaps(pairs, rounded(backend, images.centre));
   for (int j = 0; j < pairs.columns(); ++j) {
     for (int i = 0; i <= j; ++i) {

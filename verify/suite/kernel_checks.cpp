@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/certify/kernel/norm.hpp"
 #include "core/numerics/lapack.hpp"
-#include "core/spectrum/kernel_norm.hpp"
 #include "verify/suite/checks.hpp"
 
 namespace epsqcd::verify {
@@ -64,17 +64,17 @@ void check_flip(Trial<Real>& trial, double flip, const ModeSample& sample) {
 
 }  // namespace
 
-KernelGap true_gap(const Oracle& oracle, int count) {
+Established<KernelGap> true_gap(const Oracle& oracle, int count) {
   const Bounded<double> norm = oracle.kernel_norm();
   const Interval next = abs(Interval::around(oracle.value(Hermitian::kernel, count)));
-  return {count, (next - oracle.error(Hermitian::kernel)).lower(),
-          (Interval(norm.value) + norm.bound).upper()};
+  return from_truth(KernelGap{count, (next - oracle.error(Hermitian::kernel)).lower(),
+                              (Interval(norm.value) + norm.bound).upper()});
 }
 
 template <class Real>
 ModeSample spoiled(Trial<Real>& trial, ModeSample modes, bool ritz) {
   const int count = modes.vectors.columns();
-  const double edge = true_gap(trial.truth(), count).edge;
+  const double edge = true_gap(trial.truth(), count)->edge;
   // Residuals of about half of what still tells the modes from zero and from the rest of the spectrum.
   const double room = std::min(std::abs(modes.values.front()), edge - std::abs(modes.values.back()));
   const Columns& toward = ritz ? modes.next : modes.vectors;
@@ -102,9 +102,9 @@ ModeSample spoiled(Trial<Real>& trial, ModeSample modes, bool ritz) {
 
 template <class Real>
 void check_kernel_modes(Trial<Real>& trial, const SignFunction<Real>& sign, const ModeSample& modes) {
-  check_ritz_values(trial, sign.modes(), modes);
+  check_ritz_values(trial, *sign.modes(), modes);
   const ProjectorError& bounds = sign.projector_error();
-  const int count = sign.modes().basis.size();
+  const int count = sign.modes()->basis.size();
   const Known exact = trial.truth().modes(Hermitian::kernel, count);
   std::vector<double> exact_values;
   for (const auto& value : trial.truth().values(Hermitian::kernel, count, 0).values)
@@ -122,7 +122,7 @@ void check_kernel_modes(Trial<Real>& trial, const SignFunction<Real>& sign, cons
     for (int k = 0; k < count; ++k) {
       if (side * modes.values[k] > 0) {
         record("C.3", length(without(true_modes, columns_of(modes.vectors, k))),
-               sign.modes().residuals[k] / bounds.distances[k]);
+               sign.modes()->residuals[k] / bounds.distances[k]);
       }
     }
     const double kappa = side > 0 ? bounds.kappa_plus : bounds.kappa_minus;
@@ -140,12 +140,13 @@ void check_kernel_refusals(Trial<Real>& trial, const ModeSample& modes) {
   Settings settings = trial.settings;
   if (settings.assurance == Assurance::estimated) settings.assurance = Assurance::probable;
   Context<Real> context(*trial.backend, settings);
-  const KernelGap gap = true_gap(trial.truth(), modes.vectors.columns());
+  const KernelGap gap = *true_gap(trial.truth(), modes.vectors.columns());
   constexpr double hair = 1e-6;
-  const bool small_norm = certify_kernel_norm(context, 0.97 * gap.norm, (1 - hair) * gap.norm);
+  const bool small_norm = certify_kernel_norm(context, 0.97 * gap.norm, (1 - hair) * gap.norm).has_value();
   trial.ledger.record_equal("false-norm", small_norm, 0, lapack_truth);
-  const Basis basis = context.algebra().basis(block_of(*trial.backend, modes.vectors));
-  const auto wide_gap = certify_kernel_gap(context, basis, (1 + hair) * gap.edge, 1.05 * gap.edge, gap.norm);
+  const auto wide_gap =
+      certify_kernel_gap(context, enclosed_modes(context.algebra(), modes), (1 + hair) * gap.edge,
+                         1.05 * gap.edge, from_truth(KernelNorm{gap.norm}));
   trial.ledger.record_equal("false-gap", wide_gap.has_value(), 0, lapack_truth);
 }
 

@@ -1,5 +1,5 @@
 // The rounding errors that a backend states, against Q from its definition in MPFR.
-#include "core/operators/chebyshev_growth.hpp"
+#include "core/certify/kernel/chebyshev_growth.hpp"
 #include "verify/suite/checks.hpp"
 #include "verify/truth/sparse_kernel.hpp"
 
@@ -83,11 +83,11 @@ void check_rounding(Trial<Real>& trial, const KernelModes<Real>& modes) {
   const SparseKernel kernel(trial.field, trial.parameters, digits);
   const int last = modes.basis.size() - 1;
   const Bounded<double> residual =
-      kernel.residual(exact_column(backend, modes.basis.vectors, last), Multiprecision(modes.values[last]));
+      kernel.residual(exact_column(backend, modes.basis.vectors(), last), Multiprecision(modes.values[last]));
   trial.ledger.record("5.5-residual", {residual.value, residual.bound, sparse_truth}, modes.residuals[last]);
 
   // The recursion cancels most on a low mode.
-  const Columns low = rounded(backend, Algebra<Real>(backend).slice(modes.basis.vectors, 0, 1));
+  const Columns low = rounded(backend, Algebra<Real>(backend).slice(modes.basis.vectors(), 0, 1));
   const int degree = trial.plan.turn || !trial.oracle ? 3 : 8;
   const MinmaxPolynomial<Real> polynomial = minmax_of_degree<Real>(0.0025, degree).value();
   RoundingProbe<Real> probe{on_coarse_grid(blend(1, low, 0.1, trial.random(1))),

@@ -40,8 +40,9 @@ void check_count_refusal(Trial<Real>& trial, const Dirac<Real>& dirac, const Sec
   const Hermitian which = operator_of(finder.sector());
   const double threshold = trial.truth().value(which, count) + 2 * trial.truth().error(which) + 1e-6;
   const auto accepted = certify_sector_count(
-      context, dirac, finder.sector(), context.algebra().slice(finder.vectors(), 0, count),
-      finder.value(count - 1), threshold, threshold + 0.05 * (trial.top() - threshold));
+      context, dirac.sign(),
+      {finder.sector(), context.algebra().slice(finder.vectors(), 0, count), finder.value(count - 1),
+       threshold, threshold + 0.05 * (trial.top() - threshold)});
   trial.ledger.record_equal("false-count", accepted.has_value(), 0, lapack_truth);
 }
 
@@ -59,7 +60,7 @@ void check_zero_mode_refinement(Trial<Real>& trial, Context<Real>& context, cons
   const Columns first = orthonormal(in_sector(rounded(backend, partner), sector));
   const Columns poor = orthonormal(blend(1, oracle.modes(operator_of(sector), count).value,
                                          0.1 / std::sqrt(count), times(first, trial.random(1, count))));
-  check_null_space(trial, enclose_null_space(dirac, gap, block_of(backend, poor), 1e-5));
+  check_null_space(trial, *enclose_null_space(dirac.sign(), from_truth(gap), block_of(backend, poor), 1e-5));
 
   constexpr double accuracy = 1e-6;
   const ChiralSystem<Real> system(dirac, dirac.normal(regular.sector), regular);
@@ -84,8 +85,10 @@ template <class Real>
 void check_temple(Trial<Real>& trial, const Dirac<Real>& dirac, Block vectors, const SectorCount& count) {
   const Hermitian which = operator_of(count.sector);
   const double accuracy = 1e-4 * (count.threshold - trial.truth().value(which, count.count - 1));
-  const auto moduli = enclose_dirac_moduli(
-      enclose_ritz_values(dirac, count.sector, std::move(vectors), std::abs(accuracy)), count, dirac.top());
+  const auto moduli = enclose_dirac_moduli(enclose_ritz_values(dirac.sign(), count.sector, std::move(vectors),
+                                                               std::abs(accuracy)),
+                                           from_truth(count))
+                          ->modes;
   for (int j = 0; j < count.count; ++j) {
     // Compared as squares, since the truth knows those also for zero modes. The enclosure is not centred.
     const double lower = std::pow(moduli[j].lower, 2) / trial.top();
@@ -101,7 +104,7 @@ void check_temple(Trial<Real>& trial, const Dirac<Real>& dirac, Block vectors, c
 
 template <class Real>
 void check_null_space(Trial<Real>& trial, const NullSpace& null) {
-  const Columns vectors = rounded(*trial.backend, null.basis.vectors);
+  const Columns vectors = rounded(*trial.backend, null.basis.vectors());
   for (int k = 0; k < vectors.columns(); ++k) {
     trial.ledger.record("7.8-footnote", trial.truth().distance_from_zero_modes(columns_of(vectors, k)),
                         null.errors[k]);

@@ -35,10 +35,10 @@ Columns suspect_fields(Trial<Real>& trial, const ModeSample& modes) {
 
 template <class Real>
 void check_sign(Trial<Real>& trial, const SignFunction<Real>& sign, const ModeSample& modes,
-                const MinmaxPolynomial<Real>& polynomial) {
+                const Established<MinmaxPolynomial<Real>>& polynomial) {
   const Backend<Real>& backend = *trial.backend;
   const Oracle& oracle = trial.truth();
-  const SignLevel<Real> level{std::make_shared<SignPolynomial<Real>>(sign.bound(polynomial))};
+  const SignLevel<Real> level{sign.bound(polynomial)};
   const LinearMap approximate = approximation(sign, level);
   const LinearMap error = [&](const Columns& x) {
     return blend(1, approximate(x), -1, oracle.approx_sign(x));
@@ -47,16 +47,16 @@ void check_sign(Trial<Real>& trial, const SignFunction<Real>& sign, const ModeSa
   const Columns signs = oracle.approx_sign(basis);
   const Columns worst = times(basis, worst_combination(blend(1, approximate(basis), -1, signs)));
 
-  const std::string where = fmt::format("{}, degree {}", modes.name, polynomial.degree());
-  const Enclosure image = sign.apply(Enclosure(block_of(backend, worst)), *level.polynomial);
+  const std::string where = fmt::format("{}, degree {}", modes.name, polynomial->degree());
+  const Enclosure image = sign.apply(Enclosure(block_of(backend, worst)), level.polynomial);
   const Measurement measured = oracle.sign(worst, image.radii[0]).distance_to(rounded(backend, image.centre));
   trial.ledger.record("sign-enclosure", measured, image.radii[0], where);
   if (!modes.ritz) return;
 
   // The paper's bounds are for exact arithmetic and for exactly orthonormal modes.
-  const Interval rounding = Interval(enclose_approximation(sign, *level.polynomial, worst).radii[0]) +
-                            4 * sign.modes().basis.defect + 16 * double_unit;
-  const Interval delta = polynomial.delta_upper;
+  const Interval rounding = Interval(enclose_approximation(sign, level.polynomial, worst).radii[0]) +
+                            4 * sign.modes()->basis.defect() + 16 * double_unit;
+  const Interval delta = polynomial->delta_upper;
   if (modes.vectors.columns() == 0) {
     trial.ledger.record("5.1", measured, (delta + rounding).upper(), where);
     return;
@@ -71,7 +71,7 @@ void check_sign(Trial<Real>& trial, const SignFunction<Real>& sign, const ModeSa
 }
 
 template <class Real>
-void check_sign_rounding(Trial<Real>& trial, const ModeSample& modes, const KernelGap& gap) {
+void check_sign_rounding(Trial<Real>& trial, const ModeSample& modes, const Established<KernelGap>& gap) {
   const Columns suspects = orthonormal(suspect_fields(trial, modes));
   const Columns field = times(suspects, trial.random(suspects.columns(), 1));
   const Known exact = trial.truth().sign(field, 0);
@@ -81,10 +81,10 @@ void check_sign_rounding(Trial<Real>& trial, const ModeSample& modes, const Kern
     settings.low_precision = true;
     const Context<Real> context(*backend, settings);
     const SignFunction<Real> sign = sign_function_of(context, modes, gap);
-    const SignPolynomial<Real> polynomial = *sign.level(1e-13, Precision::full).polynomial;
+    const auto polynomial = sign.polynomial_for(1e-13);
     const Enclosure image = sign.apply(Enclosure(block_of(*backend, field)), polynomial);
     trial.ledger.record("sign-enclosure", exact.distance_to(rounded(*backend, image.centre)), image.radii[0],
-                        fmt::format("{}, degree {}", machine.name, polynomial.degree()));
+                        fmt::format("{}, degree {}", machine.name, polynomial->degree()));
     if constexpr (std::is_same_v<Real, double>) {
       const SignLevel<Real> level = sign.level(1e-7, Precision::low);
       const int degree = level.polynomial->degree();
@@ -104,7 +104,7 @@ Columns worst_in_sector(Trial<Real>& trial, const SignFunction<Real>& sign, cons
   const LinearMap error = [&](const Columns& x) {
     return in_sector(blend(1, approximate(x), -1, trial.truth().approx_sign(x)), sector);
   };
-  const ModeSample modes{"", rounded(*trial.backend, sign.modes().basis.vectors), {}, {}};
+  const ModeSample modes{"", rounded(*trial.backend, sign.modes()->basis.vectors()), {}, {}};
   const Columns basis = power_iterated(error, in_sector(suspect_fields(trial, modes), sector), power_steps);
   return times(basis, worst_combination(error(basis)));
 }
@@ -115,7 +115,7 @@ void check_sector_error(Trial<Real>& trial, const Dirac<Real>& dirac, Sector sec
   const SignLevel<Real> level = dirac.sign().level(accuracy, Precision::full);
   const Columns worst = worst_in_sector(trial, dirac.sign(), level, sector);
   const auto op = Dirac<Real>::massless(sector);
-  const double rounding = enclose_approximation(dirac.sign(), *level.polynomial, worst).radii[0];
+  const double rounding = enclose_approximation(dirac.sign(), level.polynomial, worst).radii[0];
   const double omega = dirac.sensitivity(op) * (level.polynomial->error + rounding);
   Known exact = trial.truth().dirac(worst, 0, omega);
   exact.value = in_sector(exact.value, sector);
@@ -125,11 +125,11 @@ void check_sector_error(Trial<Real>& trial, const Dirac<Real>& dirac, Sector sec
 }
 
 template void check_sign(Trial<double>&, const SignFunction<double>&, const ModeSample&,
-                         const MinmaxPolynomial<double>&);
+                         const Established<MinmaxPolynomial<double>>&);
 template void check_sign(Trial<Multiprecision>&, const SignFunction<Multiprecision>&, const ModeSample&,
-                         const MinmaxPolynomial<Multiprecision>&);
-template void check_sign_rounding(Trial<double>&, const ModeSample&, const KernelGap&);
-template void check_sign_rounding(Trial<Multiprecision>&, const ModeSample&, const KernelGap&);
+                         const Established<MinmaxPolynomial<Multiprecision>>&);
+template void check_sign_rounding(Trial<double>&, const ModeSample&, const Established<KernelGap>&);
+template void check_sign_rounding(Trial<Multiprecision>&, const ModeSample&, const Established<KernelGap>&);
 template Columns worst_in_sector(Trial<double>&, const SignFunction<double>&, const SignLevel<double>&,
                                  Sector);
 template Columns worst_in_sector(Trial<Multiprecision>&, const SignFunction<Multiprecision>&,

@@ -1,17 +1,17 @@
 // The parts of the error of a sign function.
 #pragma once
 
-#include "core/operators/sign_function.hpp"
+#include "core/find/kernel/sign_function.hpp"
 #include "verify/suite/trial.hpp"
 
 namespace epsqcd::verify {
 
 /// The approximation itself, with radii that hold its rounding errors alone.
 template <class Real>
-[[nodiscard]] Enclosure enclose_approximation(const SignFunction<Real>& sign, SignPolynomial<Real> polynomial,
+[[nodiscard]] Enclosure enclose_approximation(const SignFunction<Real>& sign,
+                                              const Established<SignPolynomial<Real>>& polynomial,
                                               const Columns& fields) {
-  polynomial.error = 0;
-  return sign.apply(Enclosure(block_of(sign.context().backend(), fields)), polynomial);
+  return sign.apply_approximation(Enclosure(block_of(sign.context().backend(), fields)), polynomial);
 }
 
 /// The approximation at a level. Both arguments must outlive the map.

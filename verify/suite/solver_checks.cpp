@@ -80,7 +80,7 @@ void check_adapted_solver(Trial<Real>& trial, const PositiveSystem<Real>& system
   const Backend<Real>& backend = *trial.backend;
   const SignLevel<Real> level = system.sign->level(1e-3, Precision::full);
   const Columns worst = worst_in_sector(trial, *system.sign, level, sector);
-  const double rounding = enclose_approximation(*system.sign, *level.polynomial, worst).radii[0];
+  const double rounding = enclose_approximation(*system.sign, level.polynomial, worst).radii[0];
   const double tau = system.sensitivity * (level.polynomial->error + rounding);
   // The exact A in its original form, with Dm^+ = gamma5 Dm gamma5.
   const Known once = trial.truth().dirac(worst, mass, tau);

@@ -77,6 +77,9 @@ struct ZeroModes {
 template <class Real>
 struct SavedModes {
   std::vector<QuarkField<Real>> vectors;
+  /// So many leading vectors have converged and were certified. The others are no eigenvectors: they only
+  /// speed up a later search.
+  int converged = 0;
 };
 
 enum class Solver {
@@ -126,7 +129,9 @@ struct PropagatorOptions : SolverOptions {
 };
 
 struct SolveReport {
-  /// Bounds the exact residual, relative to the source, of the worst column.
+  /// Bounds the exact residual, relative to the source, of the worst column of the equation that was solved:
+  /// that of the remainder where zero modes are separated (7.7), and the normal equations for left-handed
+  /// blocks.
   double residual = 0;
   /// False if rounding kept the residual above the tolerance, which takes a solution much larger than its
   /// source. The residual is then below the tolerance times the norm of the solution, and all bounds hold.
@@ -134,6 +139,10 @@ struct SolveReport {
   int iterations = 0;            ///< of CG on blocks, all stages together
   int separated_zero_modes = 0;  ///< in eq. (7.7)
   int preconditioner_modes = 0;  ///< recycled, or in eq. (8.2); both chiralities together
+  /// Bounds |source - Dm column| / |source| for the columns as they are returned, the worst of them. Where
+  /// zero modes are separated it grows as 1 / mass. Left-handed columns are only parts of a solution: there
+  /// it exceeds 1.
+  double full_residual = 0;
 };
 
 /// Correlators are indexed by the time from the source. docs/conventions.md defines them.
@@ -208,6 +217,9 @@ class Overlap {
   void start_from(const SavedModes<Real>& modes);
 
   [[nodiscard]] Cost cost() const;
+
+  /// Bounds the probability that any certificate so far is false, also one of a call that ended undecided.
+  [[nodiscard]] double failure_probability() const;
 
  private:
   class State;

@@ -1,4 +1,4 @@
-#include "core/numerics/factorisation.hpp"
+#include "core/certify/premises/factorisation.hpp"
 
 #include <gtest/gtest.h>
 

@@ -5,9 +5,9 @@
 #include <epsqcd/reference.hpp>
 #include <numbers>
 
-#include "core/numerics/minmax_bounds.hpp"
-#include "core/numerics/minmax_exchange.hpp"
-#include "core/numerics/sign_polynomial.hpp"
+#include "core/certify/kernel/polynomial.hpp"
+#include "core/find/polynomial/minmax_exchange.hpp"
+#include "core/find/polynomial/sign_polynomial.hpp"
 
 namespace epsqcd {
 namespace {
@@ -38,6 +38,15 @@ double sampled_error(double eps, const std::vector<Real>& coefficients, int poin
     largest = std::max(largest, static_cast<double>(abs(1 - sqrt(y) * sum)));
   }
   return largest;
+}
+
+double bound_error_above(double eps, const std::vector<double>& coefficients, double slack) {
+  return certify_polynomial<double>(eps, {coefficients, {}}, slack)->delta_upper;
+}
+
+double bound_least_error_below(double eps, const std::vector<double>& coefficients,
+                               const std::vector<double>& reference) {
+  return certify_polynomial<double>(eps, {coefficients, reference}, 0.5)->delta_lower;
 }
 
 TEST(Minmax, EnclosesIndependentValuesAndFindsTheirDegrees) {
@@ -146,7 +155,7 @@ TEST(MinmaxBounds, GiveNothingForNanOrABadReference) {
 TEST(SignPolynomial, MeetsItsGoalNearTheLeastDegree) {
   for (const double eps : {1e-3, 0.02, 0.5, 0.99}) {
     for (const double delta : {0.5, 0.1, 1e-4, 1e-9, 1e-13, 1e-14}) {
-      const auto polynomial = sign_polynomial<double>(eps, delta);
+      const auto polynomial = *sign_polynomial<double>(eps, delta);
       EXPECT_LE(polynomial.delta_upper, delta) << eps;
       EXPECT_LE(sampled_error(eps, polynomial.coefficients, 23), polynomial.delta_upper);
       const int fewer = static_cast<int>(0.96 * polynomial.degree()) - 2;
@@ -157,12 +166,12 @@ TEST(SignPolynomial, MeetsItsGoalNearTheLeastDegree) {
 }
 
 TEST(SignPolynomial, GivesItsBestWhereRoundingDominates) {
-  const auto polynomial = sign_polynomial<double>(0.02, 1e-30);
+  const auto polynomial = *sign_polynomial<double>(0.02, 1e-30);
   EXPECT_LT(polynomial.delta_upper, 1e-14);
   EXPECT_LE(sampled_error(0.02, polynomial.coefficients, 301), polynomial.delta_upper);
   for (const int digits : {16, 30}) {
     const DigitsScope scope(digits);
-    const auto wide = sign_polynomial<Multiprecision>(0.1, 0);
+    const auto wide = *sign_polynomial<Multiprecision>(0.1, 0);
     EXPECT_LT(wide.delta_upper, std::pow(10.0, 3 - digits));
     EXPECT_LE(sampled_error(0.1, wide.coefficients, 301), wide.delta_upper);
   }

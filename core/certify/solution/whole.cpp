@@ -1,0 +1,120 @@
+#include "core/certify/solution/whole.hpp"
+
+#include "core/certify/seal.hpp"
+#include "core/numerics/dense.hpp"
+#include "core/numerics/real.hpp"
+#include "core/require.hpp"
+
+namespace epsqcd {
+
+template <class Real>
+WholeEquation<Real>::WholeEquation(const EnclosedDirac<Real>& dirac, const Established<Sources>& sources,
+                                   const Established<DiracGap>& gap, const Established<NullSpace>& null)
+    : WholeEquation(dirac, sources, gap, null,
+                    dirac.algebra().backend().gram(null->basis.vectors(), sources->fields.centre)) {}
+
+template <class Real>
+WholeEquation<Real>::WholeEquation(const EnclosedDirac<Real>& dirac, const Established<Sources>& sources,
+                                   const Established<DiracGap>& gap, const Established<NullSpace>& null,
+                                   Matrix<Real> coefficients)
+    : Equation<Real>(dirac, *sources,
+                     dirac.algebra().add_product(dirac.algebra().copy(sources->fields), null->basis,
+                                                 negated(coefficients))),
+      gap_(gap),
+      null_(null),
+      coefficients_(std::move(coefficients)) {
+  require_premise(dirac.mass() > 0 || (gap->modulus > 0 && gap->index == 0),
+                  "D has or may have zero modes, so it has no inverse at mass 0");
+  require_premise(null->basis.size() == 0 || gap->modulus > 0,
+                  "zero modes cannot be separated without a gap");
+}
+
+template <class Real>
+Enclosure WholeEquation<Real>::take(const std::vector<int>& columns, Block candidate, double accuracy) {
+  const Enclosure fields(this->dirac().algebra().widened(std::move(candidate)));
+  return this->record(columns, fields.centre, this->dirac().apply(fields, accuracy));
+}
+
+template <class Real>
+void WholeEquation<Real>::take(const std::vector<int>& columns, const Established<Preimages>& y,
+                               const Matrix<Real>& c) {
+  const Algebra<Real>& algebra = this->dirac().algebra();
+  const auto combined = [&](const Enclosure& terms) {
+    return algebra.add_product(Enclosure(algebra.backend().zeros(c.columns(), Precision::full)), terms.centre,
+                               terms.radii, c);
+  };
+  DiracPair pair = enclose_dirac_pair(this->dirac(), y);
+  pair.fields = combined(pair.fields);
+  pair.images = combined(pair.images);
+  // The rounded fields are the solution.
+  for (int j = 0; j < c.columns(); ++j)
+    pair.images.radii[j] = (pair.images.radii[j] + this->dirac().norm() * pair.fields.radii[j]).upper();
+  this->record(columns, pair.fields.centre, std::move(pair.images));
+}
+
+template <class Real>
+std::vector<double> WholeEquation<Real>::along_zero_modes(const Enclosure& x) const {
+  const Algebra<Real>& algebra = this->dirac().algebra();
+  std::vector<double> bounds = algebra.projection_norms(null_->basis, x);
+  const auto norms = algebra.upper_norms(x);
+  for (int j = 0; j < x.centre.size(); ++j)
+    bounds[j] = (bounds[j] + Interval(null_->tilt) * norms[j]).upper();
+  return bounds;
+}
+
+template <class Real>
+Established<QuarkSolution> WholeEquation<Real>::certify(double tolerance) const {
+  const EnclosedDirac<Real>& dirac = this->dirac();
+  const Algebra<Real>& algebra = dirac.algebra();
+  const Basis& modes = null_->basis;
+  const double mass = dirac.mass();
+  const Sector regular = regular_sector(gap_->index);
+  // Away from the zero modes, which lie in the other sector, Dm is at least this large.
+  const double least = dirac.least_singular_value(gap_->modulus);
+  QuarkSolution result{.centre = {}, .report = this->judge(tolerance)};
+
+  Enclosure solution(algebra.copy(this->fields()));
+  const auto field_parts = along_zero_modes(solution);
+  const auto source_parts = along_zero_modes(this->right());
+  Matrix<Real> poles = coefficients_;
+  for (int j = 0; j < poles.columns(); ++j) {
+    for (int k = 0; k < poles.rows(); ++k) poles(k, j) /= Real(mass);
+  }
+  // Adding the poles rounds only the sector of the zero modes: in the other it adds exact zeros.
+  solution = algebra.add_product(std::move(solution), modes, poles);
+
+  for (int j = 0; j < solution.centre.size(); ++j) {
+    const Interval residual = this->residuals()[j];
+    Interval stray = 0;                    // (1 - P0) Z c
+    Interval pole_error = 0;               // (1 - P0) Z c / m
+    Interval pole_image = 0;               // D Z c / m
+    Interval rounded = solution.radii[j];  // the distance of the result from Z c / m + x
+    for (int k = 0; k < modes.size(); ++k) {
+      const Interval weight = modulus(coefficients_(k, j));
+      stray += weight * null_->errors[k];
+      pole_error += weight / mass * null_->errors[k];
+      pole_image += weight / mass * null_->images[k];
+      rounded += weight / mass * modes.norm() * algebra.rounding().unit;
+    }
+    const Interval off = (residual + stray) / least;
+    Interval along = gap_->modulus > 0 && gap_->index != 0 ? residual / mass : 0;
+    if (modes.size() > 0) {
+      const Interval driven = this->chiralities()[j] == regular ? 0 : Interval(source_parts[j]) / mass;
+      along = min(along, field_parts[j] + driven);
+    }
+    const double whole = (off + along + pole_error + rounded).upper();
+    require_premise(std::isfinite(whole), "the error of the solution is not finite");
+    result.whole.push_back(whole);
+    result.plus.push_back(regular == Sector::plus ? off.upper() : whole);
+    result.minus.push_back(regular == Sector::minus ? off.upper() : whole);
+    const Interval full = (residual + pole_image + dirac.norm() * rounded) / this->scales()[j];
+    result.report.full_residual = max(result.report.full_residual, full).upper();
+  }
+  result.centre = std::move(solution.centre);
+  result.report.separated_zero_modes = modes.size();
+  return Seal::on(std::move(result));
+}
+
+template class WholeEquation<CompiledReal>;
+
+}  // namespace epsqcd

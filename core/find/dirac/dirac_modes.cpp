@@ -1,0 +1,125 @@
+#include "core/find/dirac/dirac_modes.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/numerics/real.hpp"
+#include "core/require.hpp"
+
+namespace epsqcd {
+namespace {
+
+/// Section 6.2 knows the gap to 10%.
+constexpr double counting_tolerance = 0.1;
+
+}  // namespace
+
+template <class Real>
+int DiracModes<Real>::approx_index(const Dirac<Real>& dirac) {
+  if (counted_) return counted_->index->index;
+  const SectorCut cut = find_sector_cut<Real>(dirac, {&plus_, &minus_}, 0, counting_tolerance);
+  return cut.counts[0] - cut.counts[1];
+}
+
+template <class Real>
+std::vector<Established<SectorCount>> DiracModes<Real>::certify_cut(
+    const Dirac<Real>& dirac, const std::vector<SectorFinder<Real>*>& finders, int least) {
+  double tolerance = counting_tolerance;
+  int converged = 0;
+  for (int attempt = 0; attempt < 4; ++attempt) {
+    const SectorCut cut = find_sector_cut(dirac, finders, least, tolerance);
+    converged = std::accumulate(cut.counts.begin(), cut.counts.end(), 0);
+    const double threshold = cut.below + 0.25 * (cut.above - cut.below);
+    const double above = cut.above - 0.05 * (cut.above - cut.below);
+    std::vector<Established<SectorCount>> counts;
+    for (std::size_t f = 0; f < finders.size(); ++f) {
+      SectorFinder<Real>& finder = *finders[f];
+      const auto count = certify_sector_count(
+          *context_, dirac.sign(),
+          {finder.sector(), context_->algebra().slice(finder.vectors(), 0, cut.counts[f]), cut.below,
+           threshold, above});
+      if (!count) {
+        finder.grow(dirac, finder.size() + 4);  // a mode may be missing
+        finder.converge(dirac, finder.size() - 2, tolerance * cut.above);
+        break;
+      }
+      counts.push_back(*count);
+    }
+    if (counts.size() == finders.size()) return counts;
+    tolerance /= 4;
+  }
+  throw Undecided(
+      fmt::format("{} low modes of D converged, but their number could not be certified", converged));
+}
+
+template <class Real>
+auto DiracModes<Real>::counted(const Dirac<Real>& dirac) -> Counted& {
+  if (counted_) return *counted_;
+  const auto counts = certify_cut(dirac, {&plus_, &minus_}, 0);
+  const auto index = certify_index(counts[0], counts[1]);
+  return counted_.emplace(Counted{index, counts[regular_sector(index->index) == Sector::plus ? 0 : 1]});
+}
+
+template <class Real>
+Established<DiracIndex> DiracModes<Real>::index(const Dirac<Real>& dirac) {
+  return counted(dirac).index;
+}
+
+template <class Real>
+Established<SectorModuli<Real>> DiracModes<Real>::resolve(const Dirac<Real>& dirac, double accuracy) {
+  const Established<SectorCount> regular = counted(dirac).regular;
+  const int count = regular->count;
+  if (count == 0)
+    return enclose_dirac_moduli(enclose_ritz_values(dirac.sign(), regular->sector, {}, 1), regular);
+  SectorFinder<Real>& search = finder(regular->sector);
+  const double top = dirac.top().upper();
+  const double finest_zero = std::sqrt(context_->algebra().rounding().unit);
+  // The residual at which Temple's bound has the accuracy, for an eigenvalue of D+-.
+  const auto enough = [&](double value) {
+    return 0.5 * std::sqrt(accuracy * value * (regular->threshold - search.value(count - 1)) / count);
+  };
+  double target = enough(std::max(search.value(0), 1e-3 * regular->threshold));
+  while (true) {
+    search.converge(dirac, count, target);
+    const double least = std::sqrt(top * std::max(search.value(0), target * target));
+    const auto ritz = enclose_ritz_values(dirac.sign(), regular->sector,
+                                          context_->algebra().slice(search.vectors(), 0, count),
+                                          0.1 * std::min(accuracy * least / std::sqrt(count), target));
+    auto moduli = enclose_dirac_moduli(ritz, regular);
+    const auto open = std::ranges::find_if(moduli->modes, [&](const auto& mode) {
+      return !has_accuracy(mode, accuracy) && !(mode.lower == 0 && mode.upper < finest_zero);
+    });
+    if (open == moduli->modes.end() || !(ritz->residual < 100 * count * target)) return moduli;
+    target = std::clamp(enough(open->upper * open->upper / top), 1e-3 * target, 0.2 * target);
+  }
+}
+
+template <class Real>
+Established<DiracGap> DiracModes<Real>::gap(const Dirac<Real>& dirac) {
+  if (gap_) return *gap_;
+  const auto moduli = resolve(dirac, 0.1);
+  return gap_.emplace(certify_dirac_gap(index(dirac), moduli));
+}
+
+template <class Real>
+Established<DiracSpectrum<Real>> DiracModes<Real>::spectrum(const Dirac<Real>& dirac, int count,
+                                                            double accuracy) {
+  Established<SectorCount>& regular = counted(dirac).regular;
+  SectorFinder<Real>& search = finder(regular->sector);
+  // If more modes have to be counted anyway, a first guess at the number of paired zero modes saves a
+  // certificate. Otherwise it could take small eigenvalues for zeros, and ask for a gap where there is none.
+  int paired = 0;
+  while (regular->count < count && paired < regular->count && search.value(paired) < search.residual(paired))
+    ++paired;
+  while (true) {
+    if (regular->count < paired + count) regular = certify_cut(dirac, {&search}, paired + count)[0];
+    const auto moduli = resolve(dirac, accuracy);
+    paired = count_zero_moduli(*moduli);
+    if (regular->count >= paired + count)
+      return certify_dirac_spectrum(index(dirac), moduli, count, accuracy);
+  }
+}
+
+template class DiracModes<CompiledReal>;
+
+}  // namespace epsqcd

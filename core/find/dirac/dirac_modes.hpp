@@ -1,0 +1,52 @@
+// The index and the low spectrum of D: finders and certifiers, put together (section 6).
+#pragma once
+
+#include <optional>
+
+#include "core/certify/dirac/spectrum.hpp"
+#include "core/find/dirac/sector_finder.hpp"
+
+namespace epsqcd {
+
+/// Keeps the searches in both sectors, so that each result builds on the earlier ones.
+/// Every function takes the massless operator, and is undecided if a certificate fails repeatedly.
+template <class Real>
+class DiracModes {
+ public:
+  explicit DiracModes(Context<Real>& context)
+      : context_(&context), plus_(context, Sector::plus), minus_(context, Sector::minus) {}
+
+  [[nodiscard]] SectorFinder<Real>& finder(Sector sector) { return sector == Sector::plus ? plus_ : minus_; }
+
+  /// The index as section 6.2 finds it, with no certificate.
+  [[nodiscard]] int approx_index(const Dirac<Real>& dirac);
+
+  /// The difference of the certified counts in both sectors, below one threshold.
+  [[nodiscard]] Established<DiracIndex> index(const Dirac<Real>& dirac);
+
+  [[nodiscard]] Established<DiracGap> gap(const Dirac<Real>& dirac);
+
+  /// Undecided if the accuracy is out of reach.
+  [[nodiscard]] Established<DiracSpectrum<Real>> spectrum(const Dirac<Real>& dirac, int count,
+                                                          double accuracy);
+
+ private:
+  struct Counted {
+    Established<DiracIndex> index;
+    Established<SectorCount> regular;  ///< the highest count in the regular sector
+  };
+  [[nodiscard]] Counted& counted(const Dirac<Real>& dirac);
+  [[nodiscard]] std::vector<Established<SectorCount>> certify_cut(
+      const Dirac<Real>& dirac, const std::vector<SectorFinder<Real>*>& finders, int least);
+  /// Improves the counted modes until each has the relative accuracy or cannot be told from zero, or until
+  /// rounding prevents progress.
+  [[nodiscard]] Established<SectorModuli<Real>> resolve(const Dirac<Real>& dirac, double accuracy);
+
+  Context<Real>* context_;
+  SectorFinder<Real> plus_;
+  SectorFinder<Real> minus_;
+  std::optional<Counted> counted_;
+  std::optional<Established<DiracGap>> gap_;
+};
+
+}  // namespace epsqcd

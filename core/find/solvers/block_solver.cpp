@@ -1,0 +1,168 @@
+#include "core/find/solvers/block_solver.hpp"
+
+#include <utility>
+
+#include "core/find/solvers/block_cg.hpp"
+#include "core/find/solvers/columnwise.hpp"
+#include "core/lattice/geometry.hpp"
+#include "core/numerics/dense.hpp"
+#include "core/numerics/real.hpp"
+
+namespace epsqcd {
+namespace {
+
+/// H x.
+template <class Real>
+Block approx_chiral_sign(const SignFunction<Real>& sign, const Block& x, const Sectors& sectors,
+                         const SignLevel<Real>& level) {
+  const Algebra<Real>& algebra = sign.context().algebra();
+  return algebra.gamma5(algebra.restricted(sign.approx_apply(x, level), sectors));
+}
+
+template <class Real>
+Enclosure normal_residual(const Dirac<Real>& dirac, const Block& source, const Established<Preimages>& y) {
+  Enclosure residual = enclose_normal_image(dirac, y);
+  dirac.algebra().combine(-1, residual.centre, 1, source);
+  return residual;
+}
+
+/// The columns of the sectors in which a residual is above its goal. Finished ones there speed up the others.
+std::vector<int> open_columns(const Sectors& sectors, const std::vector<double>& norms,
+                              const std::vector<double>& goals) {
+  std::array<bool, 2> open{};
+  for (std::size_t j = 0; j < sectors.size(); ++j) open[sectors[j] == Sector::minus] |= norms[j] > goals[j];
+  std::vector<int> columns;
+  for (std::size_t j = 0; j < sectors.size(); ++j) {
+    if (open[sectors[j] == Sector::minus]) columns.push_back(static_cast<int>(j));
+  }
+  return columns;
+}
+
+}  // namespace
+
+template <class Real>
+BlockSolver<Real>::BlockSolver(const SignFunction<Real>& sign, Block zero_modes, double least,
+                               CgControl control, bool recycle)
+    : sign_(&sign),
+      zero_modes_(std::move(zero_modes)),
+      least_(least),
+      control_(std::move(control)),
+      space_(sign.context().algebra(),
+             recycle ? recycled_capacity(volume(sign.context().backend().dims())) : 0) {}
+
+template <class Real>
+void BlockSolver<Real>::seed(const Block& fields, Sector sector) {
+  const Algebra<Real>& algebra = sign_->context().algebra();
+  const Sectors sectors(fields.size(), sector);
+  const Block rough = algebra.convert(fields, sign_->context().search_precision());
+  space_.offer(rough, approx_chiral_sign(*sign_, rough, sectors, sign_->level(1e-3, rough.precision())),
+               sectors, false);
+  space_.update();
+}
+
+template <class Real>
+Block BlockSolver<Real>::correction(const Dirac<Real>& dirac, const Established<Preimages>& y, Block residual,
+                                    const Sectors& sectors, const std::vector<double>& targets, int setbacks,
+                                    const std::function<void(double)>& on_iteration) {
+  const Algebra<Real>& algebra = dirac.algebra();
+  const Backend<Real>& backend = algebra.backend();
+  const Precision precision = setbacks < 2 ? sign_->context().search_precision() : Precision::full;
+  Elimination gone = eliminate(dirac, y, zero_modes_);
+  algebra.approx_project_out(gone.span, residual);
+  gone = {algebra.convert(gone.span, precision), algebra.convert(gone.coupling, precision)};
+  const auto coefficients = dirac.normal_coefficients();
+  const Real& constant = coefficients.constant;
+  const Real& slope = coefficients.slope;
+  const bool recycle = precision == sign_->context().search_precision() && slope > 1e-3 * constant;
+
+  Block chiral_images;  // of the last block, under H
+  const double least = std::max({dirac.mass(), least_, block_solver_limit});
+  // CG gains a factor of e in half the root of the condition number.
+  const int patience = 30 + static_cast<int>(dirac.norm().upper() / least);
+  const bool first = std::ranges::max(algebra.approx_norms(y->fields)) == 0;
+  BlockSystem<Real> system{sign_, precision, std::abs(to_double(slope)), patience, first, {}, {}, {}, {}, {}};
+  system.lowest = [&] {
+    return recycle && space_.dimension() > 0 ? std::numeric_limits<double>::infinity() : least * least;
+  };
+  system.approx_apply = [&](const Block& x, const SignLevel<Real>& level) {
+    chiral_images = approx_chiral_sign(*sign_, x, sectors, level);
+    Block image = algebra.copy(chiral_images);
+    algebra.combine(slope, image, constant, x);
+    algebra.approx_project_out(gone.span, image);
+    backend.add_product(image, gone.coupling, negated(backend.gram(gone.coupling, x)));
+    return image;
+  };
+  system.precondition = [&](const Block& x) {
+    Block z = recycle ? space_.precondition(x, sectors, to_double(Real(constant / slope))) : algebra.copy(x);
+    algebra.approx_project_out(gone.span, z);
+    return z;
+  };
+  system.on_step = [&](const Block& x, bool far) {
+    if (recycle) space_.offer(x, std::exchange(chiral_images, {}), sectors, far);
+  };
+  system.on_cycle = [&] { space_.update(); };
+  return approx_block_cg(system, std::move(residual), targets, control_, std::pow(0.3, setbacks),
+                         on_iteration);
+}
+
+template <class Real>
+NormalSolution BlockSolver<Real>::solve(const Dirac<Real>& dirac, const Block& source, const Sectors& sectors,
+                                        const std::vector<double>& targets) {
+  const Algebra<Real>& algebra = dirac.algebra();
+  const double start = largest_ratio(algebra.approx_norms(source), targets);
+  NormalSolution result{zero_preimages(algebra, sectors)};
+  Established<Preimages>& y = result.y;
+  const auto on_iteration = [&](double excess) {
+    count_iteration(result.iterations, control_.max_iterations, excess);
+    sign_->context().report_error("solving", excess / start, 1 / start);
+  };
+  const auto improved = [&](const Established<Preimages>& guess, const Established<Preimages>& basis) {
+    const Matrix<Real> c = galerkin_step(dirac, *basis, normal_residual(dirac, source, guess).centre);
+    return add_preimages(algebra, guess, basis, c);
+  };
+  const bool earlier = first_->fields.size() > 0;
+  if (earlier)
+    y = improved(y, join_preimages(algebra, first_, std::exchange(last_, Established<Preimages>())));
+
+  double before = std::numeric_limits<double>::infinity();
+  for (int stage = 0, setbacks = 0;; ++stage) {
+    // The elimination needs a residual that is orthogonal to y.
+    if (stage > 0 || earlier) y = improved(y, y);
+    Enclosure residual = normal_residual(dirac, source, y);
+    // Far below its radius, the centre of the residual means nothing.
+    std::vector<double> goals = targets;
+    for (int j = 0; j < source.size(); ++j) goals[j] = std::max(goals[j], 0.01 * residual.radii[j]);
+    const auto norms = algebra.approx_norms(residual.centre);
+    const double excess = largest_ratio(norms, goals);
+    if (!(excess < 0.3 * before)) ++setbacks;
+    if (excess <= 1 || setbacks > 3) return result;
+    if (stage > 0) before = excess;  // the first may only have found modes near zero
+
+    const std::vector<int> open = open_columns(sectors, norms, goals);
+    Sectors open_sectors;
+    std::vector<double> aims;
+    for (const int j : open) {
+      open_sectors.push_back(sectors[j]);
+      aims.push_back(0.7 * goals[j]);  // block CG knows its residual only roughly
+    }
+    residual.centre = algebra.select(residual.centre, open);
+    Block step = correction(dirac, y, std::move(residual.centre), open_sectors, aims, setbacks, on_iteration);
+    algebra.approx_project_out(zero_modes_, step);
+    const double accuracy = 0.06 / largest_ratio(algebra.approx_norms(step), aims);
+    Established<Preimages> next = enclose_preimages(*sign_, std::move(step), open_sectors, accuracy);
+    Matrix<Real> places(next->fields.size(), source.size());
+    for (int k = 0; k < places.rows(); ++k) places(k, open[k]) = Real(1);
+    next = add_preimages(algebra, y, next, places);
+    // The correction lacks its part in the eliminated span.
+    y = improved(next, y);
+  }
+}
+
+template <class Real>
+void BlockSolver<Real>::keep(const Established<Preimages>& y) {
+  (first_->fields.size() == 0 ? first_ : last_) = y;
+}
+
+template class BlockSolver<CompiledReal>;
+
+}  // namespace epsqcd
