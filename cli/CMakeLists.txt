@@ -2,15 +2,6 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-# What the commands share. Nothing here takes time to run, so it is compiled for the speed of the build.
-add_library(epsqcd_cli STATIC
-  analysis_report.cpp command_line.cpp config_file.cpp engine.cpp field_options.cpp group.cpp json.cpp
-  measure_task.cpp measurement.cpp memory.cpp numbers.cpp options.cpp output_files.cpp
-  overlap_command.cpp overlap_options.cpp profile.cpp table.cpp terminal.cpp)
-target_link_libraries(epsqcd_cli
-  PUBLIC epsqcd::ensemble epsqcd::fast epsqcd::reference
-  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
-
 # The only file of the command that depends on whether there is MPI.
 add_library(epsqcd_job STATIC job.cpp)
 target_link_libraries(epsqcd_job PUBLIC epsqcd::core)
@@ -19,12 +10,22 @@ if(TARGET epsqcd::mpi)
   target_link_libraries(epsqcd_job PRIVATE epsqcd::mpi OpenMP::OpenMP_CXX)
 endif()
 
-# One file for each command; commands.hpp lists them.
-add_executable(epsqcd main.cpp certify.cpp certify_page.cpp
-  info.cpp minmax.cpp modes.cpp index.cpp spectrum.cpp propagator.cpp
-  solve.cpp convert.cpp generate.cpp measure.cpp analyse.cpp bench.cpp
-  html.cpp reproduce.cpp reproduce_ensemble.cpp reproduce_report.cpp)
-target_link_libraries(epsqcd PRIVATE epsqcd_cli epsqcd_job epsqcd::papers epsqcd::verify)
+# What the commands share. Nothing here takes time to run, so it is compiled for the speed of the build.
+add_library(epsqcd_cli STATIC
+  options/command_line.cpp options/config_file.cpp
+  output/analysis_report.cpp output/certify_page.cpp output/html.cpp output/json.cpp output/numbers.cpp
+  output/profile.cpp output/reproduce_report.cpp output/results.cpp output/table.cpp output/terminal.cpp)
+target_link_libraries(epsqcd_cli
+  PUBLIC epsqcd::ensemble epsqcd::papers epsqcd::verify epsqcd_job
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+
+# One file for each command; commands/commands.hpp lists them.
+add_executable(epsqcd main.cpp
+  commands/analyse.cpp commands/bench.cpp commands/certify.cpp commands/convert.cpp commands/generate.cpp
+  commands/index.cpp commands/info.cpp commands/measure.cpp commands/minmax.cpp commands/modes.cpp
+  commands/overlap_command.cpp commands/propagator.cpp commands/reproduce.cpp commands/solve.cpp
+  commands/spectrum.cpp)
+target_link_libraries(epsqcd PRIVATE epsqcd_cli)
 
 foreach(target epsqcd_cli epsqcd_job epsqcd)
   epsqcd_configure(${target})
@@ -32,4 +33,5 @@ foreach(target epsqcd_cli epsqcd_job epsqcd)
 endforeach()
 # Only files that share no numerical template with the library may go below -O1: the linker keeps the first
 # copy of each template that it meets, for the whole program.
-set_source_files_properties(command_line.cpp config_file.cpp json.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(options/command_line.cpp options/config_file.cpp output/json.cpp
+                            PROPERTIES COMPILE_OPTIONS -O0)

@@ -4,10 +4,11 @@
 #include <cstdio>
 #include <system_error>
 
-#include "cli/command_line.hpp"
-#include "cli/commands.hpp"
-#include "cli/config_file.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/job.hpp"
+#include "cli/options/command_line.hpp"
+#include "cli/options/config_file.hpp"
+#include "cli/output/profile.hpp"
 #include "core/require.hpp"
 
 namespace epsqcd::cli {
@@ -25,9 +26,8 @@ struct CommonOptions {
   void declare(Options& options) {
     options.group("Options of every command");
     options.flag("--json", json, "Print one JSON object in place of the table");
-    options.value("--config", "FILE", config, "Take further options from a TOML file");
-    options.choice("--progress", progress,
-                   {{"auto", Use::automatic}, {"always", Use::always}, {"never", Use::never}},
+    options.value("--config", "FILE", config, "Take further options from a TOML file").reads();
+    options.choice("--progress", progress, ensemble::use_words,
                    "Progress on standard error; auto: if it is a terminal");
     options.flag("--profile", profile, "Also tell where the time went");
   }
@@ -39,25 +39,32 @@ void write_answer(const std::string& text) {
   }
 }
 
-ExitStatus run_command(Command& command, Syntax& syntax, const CommonOptions& common, Communicator& ranks) {
+ExitStatus run_command(Command& command, Syntax& syntax, const CommonOptions& common,
+                       const std::shared_ptr<Communicator>& sharing) {
+  Communicator& ranks = *sharing;
+  const Options& options = syntax.options;
   Report report;
   report.json.set("json_version", json_version).set("epsqcd_version", version()).set("command", syntax.name);
-  {
-    Terminal terminal(common.progress);
-    terminal.set_silent(!ranks.first());
-    try {
-      ranks.together([&] { command.run(syntax.options, terminal, report); });
-    } catch (const Undecided& why) {
-      terminal.say(fmt::format("undecided: {}", why.what()));
-      report.json.set("undecided", why.what());
-      report.text.clear();
-      report.passed = false;
-    }
-    if (common.profile) {
-      terminal.profile().finish(ranks);
-      report.json.set_in("cost", "profile", terminal.profile().json());
-      report.text += (report.text.empty() ? "" : "\n") + terminal.profile().text();
-    }
+  const auto terminal = std::make_shared<Terminal>(common.progress);
+  terminal->set_silent(!ranks.first());
+  command.host = {terminal, sharing, options.inputs()};
+  try {
+    ranks.together([&] {
+      options.check();
+      if (ensemble::Outputs outputs(command.host.inputs); ranks.first()) options.claim_outputs(outputs);
+      command.run(options, *terminal, report);
+    });
+  } catch (const Undecided& why) {
+    terminal->say(fmt::format("undecided: {}", why.what()));
+    report.json.set("undecided", why.what());
+    report.text.clear();
+    report.passed = false;
+  }
+  terminal->clear_progress();
+  if (common.profile) {
+    ProfileReport profile = profile_report(terminal->profile, ranks);
+    report.json.set_in("cost", "profile", std::move(profile.json));
+    report.text += (report.text.empty() ? "" : "\n") + profile.text;
   }
   if (!ranks.first()) return exit_done;
   if (ranks.size() > 1) report.json.set_in("cost", "ranks", ranks.size());
@@ -73,7 +80,7 @@ Invocation read_options(int argc, const char* const* argv, std::span<Syntax> syn
   Syntax& syntax = *invocation.command;
   if (!common.config.empty()) apply_config_file(common.config, syntax.options);
   for (const Option& option : syntax.options.all()) {
-    require_input(option.given || !option.required, "{} is required. See epsqcd {} --help", option.name,
+    require_input(option.given() || !option.required, "{} is required. See epsqcd {} --help", option.name,
                   syntax.name);
   }
   return invocation;
@@ -94,7 +101,7 @@ ExitStatus run_program(int argc, const char* const* argv, const std::shared_ptr<
   const Invocation invocation = ranks->together([&] {
     Invocation read = read_options(argc, argv, syntaxes, common);
     const auto chosen = read.command != nullptr ? read.command - syntaxes.data() : -1;
-    shared = chosen >= 0 && commands[chosen]->join(ranks);
+    shared = chosen >= 0 && commands[chosen]->shares_work();
     ranks->expect_equal(chosen, shared, common.profile);
     return read;
   });
@@ -104,12 +111,11 @@ ExitStatus run_program(int argc, const char* const* argv, const std::shared_ptr<
     return exit_done;
   }
   Syntax& syntax = *invocation.command;
-  if (Job::lacks_mpi())
-    Terminal().say("warning: this epsqcd was built without MPI, so each process runs by itself");
+  if (Job::lacks_mpi()) Terminal().warn("this epsqcd was built without MPI, so each process runs by itself");
   if (!shared && ranks->size() > 1)
-    Terminal().say("warning: this work is not shared, and runs on the first rank alone");
-  Communicator alone;
-  return run_command(*commands[&syntax - syntaxes.data()], syntax, common, shared ? *ranks : alone);
+    Terminal().warn("this work is not shared, and runs on the first rank alone");
+  return run_command(*commands[&syntax - syntaxes.data()], syntax, common,
+                     shared ? ranks : std::make_shared<Communicator>());
 }
 
 }  // namespace

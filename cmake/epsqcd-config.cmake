@@ -1,4 +1,5 @@
-# Defines epsqcd::core, epsqcd::fast, epsqcd::reference and epsqcd::verify, and with COMPONENTS mpi also epsqcd::mpi.
+# Defines epsqcd::core, epsqcd::fast, epsqcd::reference and epsqcd::verify; epsqcd::ensemble if it was built with
+# HDF5; and with COMPONENTS mpi also epsqcd::mpi.
 include(CMakeFindDependencyMacro)
 
 # The libraries are static, so a program also links what they use.
@@ -25,6 +26,8 @@ foreach(epsqcd_component IN LISTS epsqcd_FIND_COMPONENTS)
     set(epsqcd_NOT_FOUND_MESSAGE "epsqcd has no component ${epsqcd_component}")
     if(epsqcd_component STREQUAL "mpi")
       string(APPEND epsqcd_NOT_FOUND_MESSAGE ": it was built without MPI, or MPI is not found")
+    elseif(epsqcd_component STREQUAL "ensemble")
+      string(APPEND epsqcd_NOT_FOUND_MESSAGE ": it was built without HDF5")
     endif()
   endif()
 endforeach()

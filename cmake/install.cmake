@@ -6,6 +6,13 @@ foreach(name core fast reference verify)
   install(TARGETS epsqcd_${name} EXPORT epsqcd INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   install(DIRECTORY ${name}/include/ TYPE INCLUDE)
 endforeach()
+if(TARGET epsqcd_ensemble)
+  install(TARGETS epsqcd_ensemble EXPORT epsqcd INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY ensemble/include/ TYPE INCLUDE)
+  # A file of its own, so that only its users link HDF5.
+  configure_file(cmake/epsqcd-ensemble.pc.in epsqcd-ensemble.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/epsqcd-ensemble.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endif()
 if(TARGET epsqcd_mpi)
   install(TARGETS epsqcd_mpi EXPORT epsqcd_mpi INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   install(DIRECTORY mpi/include/ TYPE INCLUDE)
@@ -44,7 +51,8 @@ if(PROJECT_IS_TOP_LEVEL)
   # OpenBLAS is loaded at run time, where dpkg-shlibdeps does not see it.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS libopenblas0)
   # What a program needs in order to link the libraries.
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libboost-dev, libfmt-dev, libhwy-dev, libmpfr-dev, libssl-dev, zlib1g-dev")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+      "libboost-dev, libfmt-dev, libhdf5-dev, libhwy-dev, libmpfr-dev, libssl-dev, zlib1g-dev")
   if(TARGET epsqcd_mpi)
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, libopenmpi-dev")
   endif()

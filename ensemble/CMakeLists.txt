@@ -1,15 +1,28 @@
 # CMake's own module for HDF5 needs a C compiler, which nothing else here does.
-find_path(HDF5_INCLUDE_DIR hdf5.h PATH_SUFFIXES hdf5/serial REQUIRED)
-find_library(HDF5_LIBRARY NAMES hdf5_serial hdf5 REQUIRED)
+find_path(HDF5_INCLUDE_DIR hdf5.h PATH_SUFFIXES hdf5/serial)
+find_library(HDF5_LIBRARY NAMES hdf5_serial hdf5)
+if(NOT HDF5_INCLUDE_DIR OR NOT HDF5_LIBRARY)
+  if(EPSQCD_COMMAND OR EPSQCD_TESTS OR EPSQCD_PYTHON)
+    message(FATAL_ERROR "HDF5 was not found. On Debian, install libhdf5-dev.")
+  endif()
+  message(STATUS "HDF5 was not found, so there is no epsqcd::ensemble")
+  return()
+endif()
 find_package(ZLIB REQUIRED)
 
-# Result files and their analysis. All headers are private to the project.
-add_library(epsqcd_ensemble STATIC
-  analysis.cpp attributes.cpp csv.cpp folder.cpp hdf5.cpp jackknife.cpp modes_file.cpp plots.cpp
-  random_matrix.cpp result_file.cpp sample.cpp text.cpp)
-add_library(epsqcd::ensemble ALIAS epsqcd_ensemble)
-epsqcd_configure(epsqcd_ensemble)
-# The time goes into HDF5 and the eigensolver, so this is compiled for the speed of the build.
+epsqcd_library(ensemble analyse.cpp host.cpp text.cpp
+  options/ensemble_options.cpp options/options.cpp options/overlap_options.cpp options/values.cpp
+  field/doubles.cpp field/field_overlap.cpp field/loaded_field.cpp field/memory.cpp
+  generate/chain.cpp
+  measure/folder_run.cpp measure/group.cpp measure/measurement.cpp measure/task.cpp
+  store/attributes.cpp store/csv.cpp store/folder.cpp store/hdf5.cpp store/hdf5_attributes.cpp
+  store/hdf5_datasets.cpp store/hdf5_library.cpp store/lock.cpp store/modes_file.cpp store/outputs.cpp
+  store/quark_file.cpp store/record.cpp store/result_file.cpp store/sample.cpp
+  statistics/analysis.cpp statistics/jackknife.cpp
+  theory/random_matrix.cpp
+  plots/analysis_plots.cpp plots/gnuplot.cpp)
+# The time goes into the backends, HDF5 and the eigensolver, so this is compiled for the speed of the build.
 target_compile_options(epsqcd_ensemble PRIVATE -O1)
+set_target_properties(epsqcd_ensemble PROPERTIES UNITY_BUILD_BATCH_SIZE 18)
 target_include_directories(epsqcd_ensemble SYSTEM PRIVATE ${HDF5_INCLUDE_DIR})
-target_link_libraries(epsqcd_ensemble PUBLIC epsqcd::core PRIVATE ${HDF5_LIBRARY} ZLIB::ZLIB)
+target_link_libraries(epsqcd_ensemble PUBLIC epsqcd::fast epsqcd::reference PRIVATE ${HDF5_LIBRARY} ZLIB::ZLIB)

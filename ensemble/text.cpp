@@ -1,9 +1,11 @@
 #include "ensemble/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace epsqcd::ensemble {
 namespace {
@@ -71,6 +73,17 @@ bool natural_less(std::string_view a, std::string_view b) {
     }
   }
   return left.empty() && right.empty() ? a < b : left.empty();
+}
+
+std::string dims_text(const Dims& dims) { return fmt::format("{}", fmt::join(dims, "x")); }
+
+std::string duration_text(double seconds) {
+  if (seconds == 0) return "0 s";
+  if (seconds < 10) return fmt::format("{:.2f} s", seconds);
+  const long long whole = std::llround(seconds);
+  if (whole < 60) return fmt::format("{} s", whole);
+  if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
+  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 
 }  // namespace epsqcd::ensemble

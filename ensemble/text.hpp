@@ -1,8 +1,10 @@
-// Text that comes from users and their files.
+// Text that comes from users and their files, and pieces of messages.
 #pragma once
 
 #include <string>
 #include <string_view>
+
+#include <epsqcd/gauge_field.hpp>
 
 namespace epsqcd::ensemble {
 
@@ -12,5 +14,11 @@ namespace epsqcd::ensemble {
 
 /// Orders names as people do: runs of digits compare as numbers, so "field.9" is before "field.10".
 [[nodiscard]] bool natural_less(std::string_view a, std::string_view b);
+
+/// Such as "4x4x4x8".
+[[nodiscard]] std::string dims_text(const Dims& dims);
+
+/// Such as "0.52 s", "4 min 05 s" or "2 h 10 min".
+[[nodiscard]] std::string duration_text(double seconds);
 
 }  // namespace epsqcd::ensemble

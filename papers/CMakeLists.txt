@@ -1,6 +1,6 @@
 # The claims of the paper, one file each. All headers are private to the project.
 add_library(epsqcd_papers STATIC
-  chart.cpp claims.cpp finding.cpp laboratory.cpp maehly.cpp
+  chart.cpp claims.cpp finding.cpp laboratory.cpp maehly.cpp quenched_ensemble.cpp
   claims/adapted_precision.cpp claims/efficiency.cpp claims/ensemble_physics.cpp claims/exchange.cpp
   claims/figure_1.cpp claims/figure_2.cpp claims/lemmas.cpp claims/outlook.cpp claims/preconditioning.cpp
   claims/remarks.cpp claims/sectors.cpp claims/spectral_gap.cpp claims/zero_modes.cpp)

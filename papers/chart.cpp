@@ -1,15 +1,24 @@
 #include "papers/chart.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
 
-#include "ensemble/csv.hpp"
+#include "ensemble/store/csv.hpp"
 
 namespace epsqcd::papers {
 
+std::vector<std::string> chart_names() {
+  std::vector<std::string> names = ensemble::analysis_plot_names();
+  names.insert(names.end(), {"figure-1", "figure-2", "formula", "gap", "left-handed", "lemmas", "precision",
+                             "preconditioning", "rounding", "solve", "temple", "volume"});
+  return names;
+}
+
 Chart chart(const std::string& name, const std::string& title, const Axes& axes,
             const std::vector<Curve>& curves) {
+  if (std::ranges::count(chart_names(), name) == 0) throw std::logic_error("chart_names() lacks " + name);
   std::string settings = fmt::format("set xlabel {}\nset ylabel {}\n", ensemble::gnuplot_text(axes.x),
                                      ensemble::gnuplot_text(axes.y));
   for (const char axis : axes.logarithmic)

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "ensemble/plots.hpp"
+#include "ensemble/plots/analysis_plots.hpp"
 
 namespace epsqcd::papers {
 
@@ -35,6 +35,9 @@ struct Axes {
 inline constexpr std::string_view short_logarithmic_axes =
     "set autoscale fix\nset offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05\n"
     "set logscale xy 2\nset xtics 1, 2\nset ytics 2.**-30, 2\n";
+
+/// Those of all charts that any claim can have, so that their files can be claimed before the work starts.
+[[nodiscard]] std::vector<std::string> chart_names();
 
 /// The CSV has the columns curve, x and y.
 [[nodiscard]] Chart chart(const std::string& name, const std::string& title, const Axes& axes,

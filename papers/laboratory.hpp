@@ -9,7 +9,7 @@
 
 #include <epsqcd/diagnostics.hpp>
 
-#include "ensemble/sample.hpp"
+#include <epsqcd/results.hpp>
 
 namespace epsqcd::papers {
 

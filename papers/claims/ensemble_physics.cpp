@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
-#include "ensemble/analysis.hpp"
-#include "ensemble/csv.hpp"
+#include <epsqcd/analysis.hpp>
+#include "ensemble/store/csv.hpp"
 #include "papers/claims.hpp"
 
 namespace epsqcd::papers {

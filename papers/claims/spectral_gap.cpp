@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include "ensemble/random_matrix.hpp"
+#include "ensemble/theory/random_matrix.hpp"
 #include "papers/claims.hpp"
 
 namespace epsqcd::papers {

@@ -8,8 +8,9 @@
 #include <map>
 #include <thread>
 
-#include "ensemble/folder.hpp"
-#include "ensemble/result_file.hpp"
+#include "ensemble/store/folder.hpp"
+#include "ensemble/store/lock.hpp"
+#include "ensemble/store/result_file.hpp"
 #include "tests/cli/process.hpp"
 
 namespace epsqcd::test {

@@ -1,12 +1,12 @@
-#include "cli/numbers.hpp"
+#include "cli/output/numbers.hpp"
 
 #include <gtest/gtest.h>
 
 #include <bit>
 #include <random>
 
-#include "cli/analysis_report.hpp"
-#include "cli/multiprecision.hpp"
+#include "cli/output/analysis_report.hpp"
+#include "cli/output/multiprecision.hpp"
 
 namespace epsqcd::cli {
 namespace {

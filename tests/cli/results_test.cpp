@@ -3,8 +3,10 @@
 
 #include <epsqcd/reference.hpp>
 
-#include "ensemble/hdf5.hpp"
-#include "ensemble/result_file.hpp"
+#include "cli/output/numbers.hpp"
+#include "ensemble/store/hdf5.hpp"
+#include "ensemble/store/quark_file.hpp"
+#include "ensemble/store/result_file.hpp"
 #include "tests/cli/process.hpp"
 
 namespace epsqcd::test {
@@ -114,12 +116,28 @@ TEST_F(Results, AnUndecidedRunGivesItsReasonAndNoResult) {
 TEST_F(Results, SavedModesSaveWorkOnTheirOwnKernelOnly) {
   const Words words{"propagator", tiny_, "--mass", "0.1", "--kernel-modes", "8"};
   const Document first = run_json(words + Words{"--save-modes", at("modes.h5")});
+  const Document& saved = first["saved_modes"];
+  EXPECT_TRUE(8 <= saved["converged"] && saved["converged"] < saved["vectors"]) << saved;
+  EXPECT_THAT(run(words + Words{"--save-modes", at("modes.h5")}).out,
+              testing::HasSubstr("the first " + saved["converged"].dump() + " have converged"));
   const Words load{"--load-modes", at("modes.h5")};
   const Document second = run_json(words + load);
   expect_enclosure(second["propagators"][0]["pion"], truth_["propagators"][0]["pion"], 4);
   EXPECT_LT(second["cost"]["kernel_applications"], first["cost"]["kernel_applications"]);
   expect_refusal(words + load + Words{"--s", "0.3"}, "s is 0.4 there and 0.3 here");
   expect_refusal(words + load + Words{"--smearing", "stout"}, "hash");
+}
+
+TEST_F(Results, BothResidualsAreGivenWhereZeroModesAreSeparated) {
+  const Words words{"propagator", stored("odd.nersc"), "--mass", "1e-6", "--out", at("out.h5")};
+  const Outcome table = run(words);
+  const Propagator<double> kept = ensemble::read_result(at("out.h5")).propagators.at(0);
+  ASSERT_EQ(kept.separated_zero_modes, 1);
+  EXPECT_GT(kept.full_residual, 10 * kept.residual);
+  EXPECT_THAT(table.out,
+              testing::HasSubstr("residual of the remainder. With the zero modes, the full residual is <= " +
+                                 cli::upper_text(kept.full_residual)));
+  EXPECT_EQ(run_json(words)["propagators"][0]["full_residual"], kept.full_residual);
 }
 
 TEST_F(Results, ModesOfFormatVersionOneStillLoad) {

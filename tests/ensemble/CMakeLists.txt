@@ -1,1 +1,1 @@
-epsqcd_test(ensemble SOURCES analysis_test.cpp files_test.cpp LIBRARIES epsqcd::ensemble)
+epsqcd_test(ensemble SOURCES analysis_test.cpp files_test.cpp library_test.cpp LIBRARIES epsqcd::ensemble)

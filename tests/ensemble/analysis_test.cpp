@@ -1,4 +1,4 @@
-#include "ensemble/analysis.hpp"
+#include <epsqcd/analysis.hpp>
 
 #include <gmock/gmock.h>
 
@@ -6,11 +6,12 @@
 #include <numbers>
 #include <random>
 
-#include "ensemble/csv.hpp"
-#include "ensemble/folder.hpp"
-#include "ensemble/plots.hpp"
-#include "ensemble/random_matrix.hpp"
+#include "ensemble/plots/analysis_plots.hpp"
+#include "ensemble/statistics/jackknife.hpp"
+#include "ensemble/store/csv.hpp"
+#include "ensemble/store/folder.hpp"
 #include "ensemble/text.hpp"
+#include "ensemble/theory/random_matrix.hpp"
 #include "tests/ensemble/scratch.hpp"
 
 namespace epsqcd::ensemble {

@@ -2,9 +2,12 @@
 
 #include <random>
 
-#include "ensemble/folder.hpp"
-#include "ensemble/hdf5.hpp"
-#include "ensemble/result_file.hpp"
+#include "ensemble/store/folder.hpp"
+#include "ensemble/store/hdf5.hpp"
+#include "ensemble/store/lock.hpp"
+#include "ensemble/store/quark_file.hpp"
+#include "ensemble/store/record.hpp"
+#include "ensemble/store/result_file.hpp"
 #include "tests/ensemble/scratch.hpp"
 
 namespace epsqcd::ensemble {

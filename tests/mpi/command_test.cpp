@@ -5,7 +5,8 @@
 #include <csignal>
 #include <thread>
 
-#include "ensemble/folder.hpp"
+#include "ensemble/store/folder.hpp"
+#include "ensemble/store/lock.hpp"
 #include "tests/cli/process.hpp"
 
 namespace epsqcd::test {

@@ -7,7 +7,7 @@
 #include <map>
 #include <numbers>
 
-#include "ensemble/random_matrix.hpp"
+#include "ensemble/theory/random_matrix.hpp"
 #include "papers/maehly.hpp"
 
 namespace epsqcd::papers {

@@ -25,6 +25,12 @@
 
 namespace epsqcd {
 
+class Communicator;
+
+/// The ranks for an ensemble::Host. It works on a duplicate of `ranks`, so its messages meet no others. All
+/// of those ranks must call it. Throws InputError unless MPI is running and `ranks` is an intracommunicator.
+[[nodiscard]] std::shared_ptr<Communicator> mpi_communicator(MPI_Comm ranks);
+
 /// The numbers of ranks along z and along t. Unset: chosen for the least work on any one rank.
 using RankGrid = std::optional<std::array<int, 2>>;
 

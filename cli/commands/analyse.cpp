@@ -1,0 +1,33 @@
+// epsqcd analyse
+#include "cli/commands/commands.hpp"
+#include "cli/output/analysis_report.hpp"
+
+namespace epsqcd::cli {
+namespace {
+
+class AnalyseCommand final : public Command {
+ public:
+  void declare(Options& options) override { ensemble::declare(options, analyse_); }
+
+  void run(const Options& /*options*/, Terminal& /*terminal*/, Report& report) override {
+    const ensemble::Analysis analysis = ensemble::analyse(analyse_, host);
+    report.json.set("bin_size", analyse_.bin_size);
+    add_analysis(report.json, analysis);
+    if (!analyse_.plots.empty()) report.json.set("plots", Json::array(analysis.plots));
+    report.text = analysis_text(analysis);
+  }
+
+ private:
+  ensemble::AnalyseOptions analyse_;
+};
+
+}  // namespace
+
+CommandEntry analyse_command() {
+  return {"analyse", "Averages over the results of measure, beside random matrix theory",
+          "  epsqcd analyse results\n"
+          "  epsqcd analyse results --bin-size 5 --csv averages.csv --plots figures --title 'beta = 5.8'",
+          std::make_unique<AnalyseCommand>()};
+}
+
+}  // namespace epsqcd::cli

@@ -1,0 +1,50 @@
+// From a folder of results to its averages, its table and its figures.
+#include <fmt/format.h>
+
+#include "ensemble/options/declarations.hpp"
+#include "ensemble/plots/analysis_plots.hpp"
+#include "ensemble/store/csv.hpp"
+#include "ensemble/store/folder.hpp"
+
+namespace epsqcd::ensemble {
+namespace {
+
+// With fewer, the error of an error is above a quarter of it.
+constexpr int least_reliable_bins = 10;
+
+void claim_analysis_outputs(const AnalyseOptions& options, const Host& host) {
+  Outputs outputs(host.inputs);
+  for (const std::string& name : names_in(options.folder, result_suffix))
+    outputs.add_input(options.folder / (name + std::string(result_suffix)));
+  if (!options.csv.empty()) outputs.claim_writable(options.csv, FileKind::analysis_table);
+  if (options.plots.empty()) return;
+  for (const std::string& name : analysis_plot_names())
+    claim_plot(outputs, options.plots, name, options.plot_format);
+}
+
+}  // namespace
+
+Analysis analyse(const AnalyseOptions& options, const Host& host) {
+  checked_record(options);
+  claim_analysis_outputs(options, host);
+  Monitor& monitor = *host.monitor;
+  monitor.profile.enter("reading");
+  const Sample sample = read_sample(options.folder, options.skip);
+  monitor.profile.enter("analysis");
+  Analysis analysis = analyse(sample, options.bin_size);
+  if (!analysis.left_out.empty())
+    monitor.warn(fmt::format("fields left out: {}. This may bias the averages", analysis.left_out.size()));
+  if (analysis.bins < least_reliable_bins) {
+    monitor.warn(fmt::format("with fewer than {} bins, here {}, the errors are unreliable",
+                             least_reliable_bins, analysis.bins));
+  }
+  monitor.profile.enter("writing");
+  if (!options.csv.empty()) write_text_file(options.csv, analysis_csv(analysis));
+  if (options.plots.empty()) return analysis;
+  const std::vector<Plot> plots = analysis_plots(analysis, options.title, options.plot_format);
+  draw_plots(plots, options.plots);
+  for (const Plot& plot : plots) analysis.plots.push_back(options.plots / plot.image);
+  return analysis;
+}
+
+}  // namespace epsqcd::ensemble

@@ -1,0 +1,98 @@
+#include "ensemble/field/loaded_field.hpp"
+
+#include <fmt/format.h>
+
+#include "core/require.hpp"
+#include "ensemble/options/values.hpp"
+
+namespace epsqcd::ensemble {
+namespace {
+
+FilePart named_field(const std::string& name, const std::optional<Dims>& stated_dims, const Ranks& ranks) {
+  const std::string kind = name.substr(0, 4);
+  const std::size_t colon = name.find(':', 5);
+  try {
+    require_input((kind == "flux") == (colon != std::string::npos), "write unit:XxYxZxT or flux:XxYxZxT:N,M");
+    Dims dims{};
+    parse_value(name.substr(5, colon - 5), dims);
+    require_input(stated_dims.value_or(dims) == dims, "--dims gives other extents");
+    const Partition partition(dims, ranks);
+    if (ranks.admit) ranks.admit(partition);
+    if (kind == "unit") return {{GaugeField(partition.padded_dims()), kind}, partition};
+    std::vector<int> flux;
+    parse_value(name.substr(colon + 1), flux);
+    require_input(flux.size() == 2, "the flux is two whole numbers, N,M");
+    return {{flux_field(partition, flux[0], flux[1]), kind}, partition};
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", name, error.what()));
+  }
+}
+
+// What the user must know about signs in the links, given what was asked for.
+void settle_stored_signs(const FieldOptions& options, const KernelParameters& kernel, LoadedField& loaded) {
+  using enum StoredSign;
+  if (options.stored_sign == remove) {
+    loaded.file.field = without_stored_signs(std::move(loaded.file.field), loaded.file.partition);
+    loaded.warnings = loaded.file.warnings;
+    const std::vector<std::string> notes = diagnose(loaded.file.field, loaded.file.partition).notes;
+    loaded.warnings.insert(loaded.warnings.end(), notes.begin(), notes.end());
+  } else if (loaded.diagnosis.stored_sign[3] && kernel.time_boundary == TimeBoundary::antiperiodic) {
+    require_input(options.stored_sign == keep,
+                  "{}: the links already hold the sign of an antiperiodic time boundary, and --time-boundary "
+                  "antiperiodic would apply it twice. Add --stored-sign remove for antiperiodic quarks, or "
+                  "--stored-sign keep to let the two signs cancel",
+                  loaded.name);
+    loaded.warnings.emplace_back("The sign is applied twice, as asked: the quarks are periodic in time.");
+  }
+}
+
+}  // namespace
+
+Attributes LoadedField::attributes() const {
+  return {{"dims", std::vector<std::int64_t>(dims().begin(), dims().end())},
+          {"hash", hash},
+          {"stored_hash", stored_hash},
+          {"format", file.format},
+          {"checksum", std::string(to_string(file.checksum))}};
+}
+
+void LoadedField::warn(Monitor& monitor) const {
+  for (const std::string& warning : warnings) monitor.warn(fmt::format("{}: {}", name, warning));
+}
+
+bool is_built_in_field(const std::string& name) {
+  return name.starts_with("unit:") || name.starts_with("flux:");
+}
+
+Ranks ranks_of(const Host& host, const FieldOptions& options) {
+  return {host.ranks ? host.ranks : std::make_shared<Communicator>(), options.rank_grid};
+}
+
+LoadedField load_field(const std::string& name, const FieldOptions& options, const KernelParameters& kernel,
+                       const Ranks& ranks) {
+  FilePart file = is_built_in_field(name) ? named_field(name, options.read.dims, ranks)
+                                          : read_gauge_file(name, options.read, ranks);
+  const Partition partition = file.partition;
+  const Diagnosis diagnosis = diagnose(file.field, partition);
+  const std::string stored_hash = field_hash(file.field, partition);
+  std::vector<std::string> warnings = file.warnings;
+  warnings.insert(warnings.end(), diagnosis.notes.begin(), diagnosis.notes.end());
+  LoadedField loaded{name, std::move(file), diagnosis, stored_hash, stored_hash, warnings};
+
+  settle_stored_signs(options, kernel, loaded);
+  GaugeField& field = loaded.file.field;
+  const int steps = options.smearing_steps;
+  if (options.reunitarise) field = reunitarised(std::move(field), partition, options.threads);
+  if (options.smearing == Smearing::stout)
+    field = stout_smeared(std::move(field), partition, {options.stout_rho, steps}, options.threads);
+  if (options.smearing == Smearing::hyp) {
+    const std::vector<double>& alpha = options.hyp_alpha;
+    field = hyp_smeared(std::move(field), partition, {{alpha.at(0), alpha.at(1), alpha.at(2)}, steps},
+                        options.threads);
+  }
+  if (options.stored_sign == StoredSign::remove || options.reunitarise || options.smearing != Smearing::none)
+    loaded.hash = field_hash(field, partition);
+  return loaded;
+}
+
+}  // namespace epsqcd::ensemble

@@ -1,0 +1,129 @@
+#include "ensemble/field/memory.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+
+#include "core/find/solvers/solver_basis.hpp"
+
+namespace epsqcd::ensemble {
+namespace {
+
+constexpr double no_limit = std::numeric_limits<double>::infinity();
+
+/// The number at the start of a file, or after the word `key` in it.
+double number_in(const std::filesystem::path& path, const std::string& key = "") {
+  std::ifstream file(path);
+  for (std::string word; !key.empty() && word != key && file >> word;) continue;
+  double number = 0;
+  return file >> number ? number : no_limit;
+}
+
+/// The least limit on this process's control group and those above it, in version 1 or 2.
+double control_group_limit() {
+  double least = no_limit;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::/");
+    if (!unified && line.find(":memory:/") == std::string::npos) continue;
+    const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    for (std::filesystem::path group = line.substr(line.find(":/") + 2);; group = group.parent_path()) {
+      least = std::min(least, number_in(root / group / (unified ? "memory.max" : "memory.limit_in_bytes")));
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return least;
+}
+
+std::string size_text(double bytes) {
+  return bytes < 1e9 ? fmt::format("{:.0f} MB", bytes / 1e6) : fmt::format("{:.1f} GB", bytes / 1e9);
+}
+
+double approx_bytes(const Workload& work, const BackendChoice& backend, const Partition& partition) {
+  // An MPFR number has a head of 32 bytes, and limbs of 64 bits.
+  const double real = 32 + 8 * std::ceil(backend.digits * std::log2(10) / 64);
+  const ColumnBytes column = backend.reference ? ColumnBytes{24 * real, 24 * real} : ColumnBytes{};
+  // The field as read, and the backend's copies: one in double precision and two in single, or one in MPFR.
+  const double links = 576 + (backend.reference ? 72 * real : 1152);
+  // For each site on a face: links, two buffers of half spinors, and Q times a panel.
+  const double face = links + 2 * 192 + 384;
+  const Slab slab = partition.slab(0);
+  const auto sites = static_cast<double>(slab.sites());
+  double bytes = (partition.is_whole() ? 25e6 : 35e6) + sites * links;
+  for (const int mu : {2, 3}) bytes += partition.is_split(mu) ? 2 * face * sites / slab.extents[mu] : 0;
+
+  // Each rank holds the whole of a dense matrix.
+  const std::int64_t all_sites = volume(partition.dims());
+  Workload sparse = work;
+  sparse.assurance = Assurance::probable;
+  const double per_site = approx_bytes_per_site(sparse, all_sites, column);
+  const double dense =
+      all_sites > max_proved_sites ? 0 : approx_bytes_per_site(work, all_sites, column) - per_site;
+  return bytes + sites * per_site + static_cast<double>(all_sites) * dense;
+}
+
+}  // namespace
+
+std::int64_t peak_bytes(Communicator& ranks) {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<std::int64_t>(ranks.largest(1024 * static_cast<double>(usage.ru_maxrss)));
+}
+
+Workload solve_workload(const std::vector<double>& masses, const PropagatorOptions& options) {
+  const auto count = static_cast<int>(masses.size());
+  const bool light = std::ranges::any_of(masses, [](double mass) { return mass < gap_mass; });
+  return {.dirac_modes = light || options.left_handed || options.solver == Solver::adapted ||
+                         options.separate_zero_modes == Use::always,
+          .masses = count,
+          .kept_columns = options.keep_columns ? 12 * count : 0};
+}
+
+// The estimate for a solve counts 14 columns of work for each of 12 sources.
+Workload solve_workload(const std::vector<double>& masses, const PropagatorOptions& options, int sources) {
+  Workload work = solve_workload(masses, options);
+  work.kept_columns = sources * (2 + work.masses) + 14 * (sources - 12);
+  return work;
+}
+
+MemoryCheck::MemoryCheck(const Workload& work, const OverlapOptions& options, Monitor& monitor)
+    : work_(work), backend_(options.backend), monitor_(&monitor) {
+  work_.kernel_modes = std::max(work.kernel_modes, options.settings.kernel_modes.value_or(0));
+  work_.assurance = options.settings.assurance;
+  if (options.memory_limit) {
+    limits_ = {{*options.memory_limit, "--memory-limit", false}};
+    return;
+  }
+  limits_ = {{1024 * number_in("/proc/meminfo", "MemAvailable:"), "the available memory", true},
+             {control_group_limit(), "the limit of the control group", true}};
+  rlimit space{};
+  if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
+    limits_.push_back({static_cast<double>(space.rlim_cur), "the limit on the address space", false});
+}
+
+Ranks MemoryCheck::guarding(Ranks ranks) {
+  ranks.admit = [this](const Partition& partition) { admit(partition); };
+  return ranks;
+}
+
+void MemoryCheck::admit(const Partition& partition) {
+  const double bytes = approx_bytes(work_, backend_, partition);
+  const std::string estimate = size_text(bytes) + (partition.is_whole() ? "" : " on each rank");
+  for (const auto& [limit, name, per_node] : limits_) {
+    const int sharing = per_node ? partition.communicator().ranks_on_node() : 1;
+    if (bytes * sharing <= limit) continue;
+    throw std::runtime_error(
+        fmt::format("not enough memory: the job needs an estimated {}, and {} is {}{}. --memory-limit none "
+                    "tries it anyway",
+                    estimate, name, size_text(limit),
+                    sharing > 1 ? fmt::format(" for the {} ranks of a node", sharing) : ""));
+  }
+  if (bytes > estimate_) monitor_->log("estimated memory: " + estimate);
+  estimate_ = std::max(estimate_, bytes);
+}
+
+}  // namespace epsqcd::ensemble

@@ -1,0 +1,149 @@
+// The options of generate, measure and analyse.
+#include <algorithm>
+
+#include "core/require.hpp"
+#include "ensemble/options/declarations.hpp"
+#include "ensemble/store/folder.hpp"
+
+namespace epsqcd::ensemble {
+namespace {
+
+void declare_required_folder(Options& options, std::string_view name, std::filesystem::path& folder,
+                             std::string_view help) {
+  options.value(name, name.starts_with('-') ? "DIR" : "", folder, help)
+      .check([name, &folder] { require_input(!folder.empty(), "{} is required", name); })
+      .required = true;
+}
+
+void declare_heat_bath(Options& options, GenerateOptions& chain) {
+  const auto of_chain = [&chain](Option& option) -> Option& {
+    return option.needs("--kind heat-bath", [&chain] { return chain.kind == FieldKind::heat_bath; });
+  };
+  options.group("The heat bath");
+  of_chain(options.value("--beta", "B", chain.beta, "The coupling of the Wilson action (required)"))
+      .check([&chain] { require_input(chain.beta.has_value(), "--beta is required for the heat bath"); })
+      .within(0, 1e6)
+      .parameter();
+  of_chain(options.value("--count", "N", chain.count, "The number of fields; a rerun may raise it [{}]"))
+      .within(1, 1e6);
+  of_chain(options.value("--thermalise", "N", chain.thermalise, "Sweeps before the first field [{}]"))
+      .at_least(0)
+      .parameter();
+  of_chain(options.value("--interval", "N", chain.interval, "Sweeps from one field to the next [{}]"))
+      .at_least(1)
+      .parameter();
+  of_chain(options.value("--over-relaxations", "N", chain.over_relaxations,
+                         "After each pass of the heat bath [{}]"))
+      .within(0, 1000)
+      .parameter();
+  of_chain(options.choice("--start", chain.hot_start, {{"hot", true}, {"cold", false}},
+                          "Random links or unit links"))
+      .parameter();
+  of_chain(declare_seed(options, chain.seed, "Different seeds give independent chains [{}]")).parameter();
+}
+
+void declare_observables(Options& options, Measurement& measurement) {
+  std::vector<double>& masses = measurement.masses;
+  options.group("What to measure, besides the index");
+  options.value("--count", "K", measurement.count, "Non-zero eigenvalues of D; 0 for none [{}]")
+      .within(0, max_eigenvalue_count)
+      .parameter();
+  options.value("--accuracy", "A", measurement.accuracy, "Their largest bound, relative [{}]")
+      .between(0, 1)
+      .parameter();
+  declare_masses(options, masses, measurement.overlap.kernel);
+  declare_sources(options, measurement.propagator, masses);
+  options
+      .flag("--keep-propagator", measurement.propagator.keep_columns,
+            "Store the full propagator: 2.3 kB a site and mass")
+      .needs("--mass", [&masses] { return !masses.empty(); })
+      .parameter();
+  declare_solver(options, measurement.propagator, masses);
+  declare(options, measurement.overlap);
+  // Noise sources are drawn from it, so it is then part of what is computed.
+  options["--seed"].parameter([&measurement] {
+    return !measurement.masses.empty() && measurement.propagator.source.kind == Source::Kind::noise;
+  });
+}
+
+}  // namespace
+
+void declare(Options& options, GenerateOptions& generate) {
+  options.value("--dims", "XxYxZxT", generate.dims, "The extents")
+      .check([&generate] { static_cast<void>(volume(generate.dims)); })
+      .parameter()
+      .required = true;
+  declare_required_folder(options, "--out", generate.out, "The folder for the fields; a rerun resumes");
+  options
+      .choice("--kind", generate.kind,
+              {{"heat-bath", FieldKind::heat_bath}, {"unit", FieldKind::unit}, {"flux", FieldKind::flux}},
+              "A quenched ensemble, or one field")
+      .parameter();
+  options.choice("--format", generate.format, output_format_words, "Of the files, which have 64 bits")
+      .check([&generate] {
+        require_input(generate.format != OutputFormat::openqcd ||
+                          std::ranges::all_of(generate.dims, [](int n) { return n % 2 == 0; }),
+                      "--format openqcd needs even extents");
+      })
+      .parameter();
+  const auto is_flux = [&generate] { return generate.kind == FieldKind::flux; };
+  options.value("--flux", "N,M", generate.flux, "For --kind flux: the quanta through the xy and zt planes")
+      .check([&generate, is_flux] {
+        require_input(generate.flux.size() == (is_flux() ? 2 : 0), "--flux N,M and --kind flux go together");
+      })
+      .parameter(is_flux);
+  declare_threads(options, generate.threads);
+  declare_heat_bath(options, generate);
+}
+
+void declare(Options& options, Measurement& measurement) {
+  declare_observables(options, measurement);
+  declare_memory_limit(options, measurement.overlap);
+}
+
+void declare(Options& options, MeasureOptions& measure) {
+  options.value("FILES", "", measure.files, "Gauge files, or folders of them").required = true;
+  declare_required_folder(options, "--out", measure.out, "The folder for the results; a rerun resumes");
+  options
+      .value("--prefix", "TEXT", measure.prefix, "Put before the names of the results, to tell streams apart")
+      .check([&measure] {
+        require_input(measure.prefix.find('/') == std::string::npos, "--prefix must not hold a slash");
+      });
+  options.flag("--retry-undecided", measure.retry_undecided,
+               "Measure only the undecided fields again; the method may differ");
+  options.value("--groups", "G", measure.groups,
+                "Under MPI, so many groups of ranks take different fields [{}]");
+  declare_observables(options, measure.measurement);
+  options.value("--save-modes", "DIR", measure.save_modes, "Save the low modes of Q of each field");
+  options
+      .value("--load-modes", "DIR", measure.load_modes,
+             "Start from the modes saved there, and certify them again")
+      .check([&measure] {
+        std::error_code error;
+        require_input(measure.load_modes.empty() || is_directory(measure.load_modes, error),
+                      "--load-modes: there is no folder {}", measure.load_modes.string());
+        // A rerun would start from the modes that the killed run saved, and so differ in its last digits.
+        require_input(!equivalent(measure.load_modes, measure.save_modes, error),
+                      "--load-modes and --save-modes need different folders");
+      });
+  declare_memory_limit(options, measure.measurement.overlap);
+}
+
+void declare(Options& options, AnalyseOptions& analyse) {
+  const auto drawing = [&analyse] { return !analyse.plots.empty(); };
+  declare_required_folder(options, "DIR", analyse.folder, "The folder that measure filled");
+  options.value("--bin-size", "N", analyse.bin_size, "Neighbouring fields in each bin of the jackknife [{}]")
+      .at_least(1);
+  options.value("--skip", "N", analyse.skip, "Leave out the first N fields [{}]").at_least(0);
+  options.value("--csv", "FILE", analyse.csv, "Also write all numbers as CSV").check([&analyse] {
+    require_input(!analyse.csv.string().ends_with(result_suffix), "--csv must not name a result file");
+  });
+  options.value("--plots", "DIR", analyse.plots, "Also draw figures, with gnuplot, and keep their scripts");
+  options
+      .choice("--plot-format", analyse.plot_format, {{"png", PlotFormat::png}, {"pdf", PlotFormat::pdf}},
+              "Of the figures")
+      .needs("--plots", drawing);
+  options.value("--title", "TEXT", analyse.title, "For the figures").needs("--plots", drawing);
+}
+
+}  // namespace epsqcd::ensemble

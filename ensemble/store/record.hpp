@@ -1,0 +1,15 @@
+// The record of parameters in a folder. docs/result-format.md gives its layout.
+#pragma once
+
+#include <filesystem>
+
+#include <epsqcd/results.hpp>
+
+namespace epsqcd::ensemble {
+
+/// Ties a folder to its parameters. The first job writes them to `record`, as TOML. For each later one, this
+/// throws InputError unless they are the same; `any_method` lets the method differ.
+void bind_parameters(const std::filesystem::path& record, const Attributes& parameters,
+                     const Attributes& method, bool any_method = false);
+
+}  // namespace epsqcd::ensemble

@@ -1,0 +1,16 @@
+// The result file of a field that is shared among ranks.
+#pragma once
+
+#include <epsqcd/results.hpp>
+
+#include "ensemble/store/hdf5.hpp"
+
+namespace epsqcd::ensemble {
+
+inline constexpr FileFormat result_format{"epsqcd result", 1};
+
+/// All `ranks` call it, each with its slabs of the columns, and the first writes. The caller has claimed the
+/// path among its Outputs.
+void write_result(const std::filesystem::path& path, const FieldResult& result, const Ranks& ranks);
+
+}  // namespace epsqcd::ensemble
