@@ -18,6 +18,11 @@ target_link_libraries(both_backends PRIVATE epsqcd::fast epsqcd::reference)
 add_executable(certificate certificate.cpp)
 target_link_libraries(certificate PRIVATE epsqcd::verify)
 
+if(TARGET epsqcd::ensemble)
+  add_executable(ensemble ensemble.cpp)
+  target_link_libraries(ensemble PRIVATE epsqcd::ensemble)
+endif()
+
 if(TARGET epsqcd::mpi)
   add_executable(ranks ranks.cpp)
   target_link_libraries(ranks PRIVATE epsqcd::mpi)

@@ -4,9 +4,10 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(epsqcd_python NB_STATIC NOMINSIZE NB_SUPPRESS_WARNINGS
-  bindings/certify.cpp bindings/convert.cpp bindings/gauge.cpp bindings/module.cpp bindings/overlap.cpp)
+  bindings/certify.cpp bindings/convert.cpp bindings/ensemble.cpp bindings/gauge.cpp bindings/module.cpp
+  bindings/overlap.cpp)
 epsqcd_configure(epsqcd_python)
-target_link_libraries(epsqcd_python PRIVATE epsqcd::fast epsqcd::reference epsqcd::verify)
+target_link_libraries(epsqcd_python PRIVATE epsqcd::ensemble epsqcd::verify)
 # No time is spent in the bindings, so they are compiled for the speed of the build.
 foreach(target epsqcd_python nanobind-static)
   target_compile_options(${target} PRIVATE -O1)

@@ -69,10 +69,10 @@ FastOptions to_fast_options(const nb::dict& options) {
   return {entry<int>(options, "threads"), entry<std::string>(options, "instruction_set")};
 }
 
-Settings to_settings(const nb::dict& options, nb::handle listener) {
+ProgressCallback to_progress(nb::handle listener) {
   using Clock = std::chrono::steady_clock;
   // Taking the GIL may mean waiting for another thread, so it is done only so often within one stage.
-  auto progress = [listener, stage = std::string(), due = Clock::time_point()](const Progress& now) mutable {
+  return [listener, stage = std::string(), due = Clock::time_point()](const Progress& now) mutable {
     if (now.stage == stage && Clock::now() < due) return;
     stage = now.stage;
     const nb::gil_scoped_acquire acquire;
@@ -80,13 +80,16 @@ Settings to_settings(const nb::dict& options, nb::handle listener) {
     listener(now.stage, now.fraction);
     due = Clock::now() + std::chrono::milliseconds(100);
   };
+}
+
+Settings to_settings(const nb::dict& options, nb::handle listener) {
   return {.assurance = entry<Assurance>(options, "assurance"),
           .failure_probability = entry<double>(options, "failure_probability"),
           .seed = entry<std::uint64_t>(options, "seed"),
           .kernel_modes = entry<std::optional<int>>(options, "kernel_modes"),
           .low_precision = entry<bool>(options, "low_precision"),
           .reduced_degree = entry<bool>(options, "reduced_degree"),
-          .progress = std::move(progress)};
+          .progress = to_progress(listener)};
 }
 
 }  // namespace epsqcd::python

@@ -58,12 +58,14 @@ nb::object bounded_array(const BoundedField<Multiprecision>& bounded);
 KernelParameters to_kernel_parameters(const nb::dict& options);
 FastOptions to_fast_options(const nb::dict& options);
 
-/// Progress looks for signals, such as Ctrl-C, and calls `listener(stage, fraction)`. The caller keeps the
+/// Looks for signals, such as Ctrl-C, and calls `listener(stage, fraction)`. The caller keeps the
 /// listener alive; a reference held here would hide cycles from the garbage collector.
+ProgressCallback to_progress(nb::handle listener);
 Settings to_settings(const nb::dict& options, nb::handle listener);
 
 void bind_gauge(nb::module_& module);
 void bind_overlap(nb::module_& module);
 void bind_certify(nb::module_& module);
+void bind_ensemble(nb::module_& module);
 
 }  // namespace epsqcd::python

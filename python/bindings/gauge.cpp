@@ -5,6 +5,7 @@
 #include <epsqcd/gauge.hpp>
 #include <epsqcd/gauge_file.hpp>
 
+#include "ensemble/store/outputs.hpp"
 #include "python/bindings/convert.hpp"
 
 namespace epsqcd::python {
@@ -29,7 +30,10 @@ void write_file(const Path& path, const Array& links, OutputFormat format, int p
                 const std::vector<std::array<std::string, 2>>& header) {
   WriteOptions options{format, precision};
   for (const auto& [key, value] : header) options.header.push_back({key, value});
-  without_gil([&] { write_gauge_file(path, to_gauge_field(links), options); });
+  without_gil([&] {
+    ensemble::Outputs().claim(path, ensemble::FileKind::gauge);
+    write_gauge_file(path, to_gauge_field(links), options);
+  });
 }
 
 nb::dict diagnose_links(const Array& links) {

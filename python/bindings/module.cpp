@@ -61,4 +61,5 @@ NB_MODULE(_core, module) {
   bind_gauge(module);
   bind_overlap(module);
   bind_certify(module);
+  bind_ensemble(module);
 }

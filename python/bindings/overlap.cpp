@@ -1,90 +1,14 @@
 // The overlap operator and the minmax polynomial, on both backends.
+#include <nanobind/stl/filesystem.h>
+
 #include <epsqcd/minmax.hpp>
 
-#include "python/bindings/convert.hpp"
+#include "ensemble/store/modes_file.hpp"
+#include "ensemble/store/outputs.hpp"
+#include "python/bindings/results.hpp"
 
 namespace epsqcd::python {
 namespace {
-
-template <class Real>
-nb::list bounded_list(const std::vector<Bounded<Real>>& numbers) {
-  return list_of(numbers, [](const auto& one) { return nb::make_tuple(exact_number(one.value), one.bound); });
-}
-
-template <class Real>
-nb::list bounded_arrays(const std::vector<BoundedField<Real>>& fields) {
-  return list_of(fields, [](const auto& one) { return bounded_array(one); });
-}
-
-nb::dict plain(const SolveReport& report) {
-  nb::dict result;
-  result["residual"] = report.residual;
-  result["tolerance_reached"] = report.tolerance_reached;
-  result["iterations"] = report.iterations;
-  result["separated_zero_modes"] = report.separated_zero_modes;
-  result["preconditioner_modes"] = report.preconditioner_modes;
-  return result;
-}
-
-nb::int_ plain(int index) { return nb::int_(index); }
-
-template <class Real>
-nb::object plain(const BoundedField<Real>& field) {
-  return bounded_array(field);
-}
-
-template <class Real>
-nb::dict plain(const KernelSpectrum<Real>& spectrum) {
-  nb::dict result;
-  result["norm_upper"] = spectrum.norm_upper;
-  result["eigenvalues"] = bounded_list(spectrum.eigenvalues);
-  result["gap"] = spectrum.gap;
-  result["residual"] = spectrum.residual;
-  result["kappa_plus"] = spectrum.kappa_plus;
-  result["kappa_minus"] = spectrum.kappa_minus;
-  return result;
-}
-
-template <class Real>
-nb::dict plain(const DiracSpectrum<Real>& spectrum) {
-  nb::dict result;
-  result["index"] = spectrum.index;
-  result["eigenvalues"] = bounded_list(spectrum.eigenvalues);
-  result["paired_zero_modes"] = spectrum.paired_zero_modes;
-  result["paired_zero_bound"] = spectrum.paired_zero_bound;
-  return result;
-}
-
-template <class Real>
-nb::tuple plain(const ZeroModes<Real>& zero) {
-  return nb::make_tuple(zero.index, bounded_arrays(zero.modes));
-}
-
-template <class Real>
-nb::list plain(const SavedModes<Real>& modes) {
-  return list_of(modes.vectors, [](const auto& one) { return bounded_array(BoundedField<Real>{one}); });
-}
-
-template <class Real>
-nb::dict plain(const Solution<Real>& solution) {
-  nb::dict result = plain(static_cast<const SolveReport&>(solution));
-  result["columns"] = bounded_arrays(solution.columns);
-  return result;
-}
-
-template <class Real>
-nb::list plain(const std::vector<Propagator<Real>>& propagators) {
-  return list_of(propagators, [](const Propagator<Real>& one) {
-    nb::dict result = plain(static_cast<const SolveReport&>(one));
-    result["mass"] = one.mass;
-    result["pion"] = bounded_list(one.pion);
-    result["left_current"] = bounded_list(one.left_current);
-    result["weak_plus"] = list_of(one.weak_plus, bounded_list<Real>);
-    result["weak_minus"] = list_of(one.weak_minus, bounded_list<Real>);
-    result["columns"] = bounded_arrays(one.columns);
-    return result;
-  });
-}
 
 SolverOptions to_solver_options(const nb::dict& options) {
   return {.tolerance = entry<double>(options, "tolerance"),
@@ -126,11 +50,47 @@ std::vector<QuarkField<Real>> to_quark_fields(const Array& fields) {
   return result;
 }
 
-/// Computes without the GIL. Returns the plain result and its failure probability, or throws Undecided.
+/// Computes without the GIL. Returns the plain result, or throws Undecided.
 template <class Work>
-nb::tuple decided(const Work& work) {
-  const auto certified = without_gil(work);
-  return nb::make_tuple(plain(certified.value()), certified.failure_probability());
+nb::object decided(const Work& work) {
+  return plain(without_gil(work).value());
+}
+
+/// The columns go out as doubles, and `full_residual` has to hold for those.
+template <class Real>
+nb::dict solved(Overlap<Real>& overlap, const Array& sources, double mass, const nb::dict& options) {
+  const SolverOptions chosen = to_solver_options(options);
+  return plain(without_gil([&] {
+    Solution<Real> solution = overlap.solve(to_quark_fields<Real>(sources), mass, chosen).value();
+    if constexpr (!std::is_same_v<Real, double>)
+      solution.full_residual = ensemble::in_doubles(solution, to_quark_fields<double>(sources)).full_residual;
+    return solution;
+  }));
+}
+
+/// Returns how many vectors there are, and how many of them have converged.
+template <class Real>
+nb::tuple save_modes(Overlap<Real>& overlap, const std::filesystem::path& path, const Dims& dims,
+                     const std::string& hash, const nb::dict& options) {
+  const KernelParameters kernel = to_kernel_parameters(options);
+  const SavedModes<double> saved = without_gil([&] {
+    ensemble::Outputs().claim_writable(path, ensemble::FileKind::modes);
+    SavedModes<double> modes = ensemble::in_doubles(overlap.kernel_modes().value());
+    ensemble::write_modes(path, Partition(dims), hash, kernel, modes);
+    return modes;
+  });
+  return nb::make_tuple(saved.vectors.size(), saved.converged);
+}
+
+template <class Real>
+void load_modes(Overlap<Real>& overlap, const std::filesystem::path& path, const Dims& dims,
+                const std::string& hash, const nb::dict& options) {
+  const KernelParameters kernel = to_kernel_parameters(options);
+  without_gil([&] {
+    const SavedModes<double> modes = ensemble::read_modes(path, Partition(dims), hash, kernel);
+    const auto scope = exact_import_scope<Real>();
+    if (!modes.vectors.empty()) overlap.start_from({ensemble::widened<Real>(modes.vectors)});
+  });
 }
 
 template <class Real>
@@ -153,11 +113,7 @@ void bind_operator(nb::module_& module, const char* name) {
              const PropagatorOptions chosen = to_propagator_options(options);
              return decided([&] { return self.propagators(masses, chosen); });
            })
-      .def("solve",
-           [](Self& self, const Array& sources, double mass, const nb::dict& options) {
-             const SolverOptions chosen = to_solver_options(options);
-             return decided([&] { return self.solve(to_quark_fields<Real>(sources), mass, chosen); });
-           })
+      .def("solve", solved<Real>)
       .def("apply_sign",
            [](Self& self, const Array& one, double accuracy) {
              return decided([&] { return self.apply_sign(to_quark_fields<Real>(one).at(0), accuracy); });
@@ -172,6 +128,9 @@ void bind_operator(nb::module_& module, const char* name) {
            [](Self& self, const Array& modes) {
              without_gil([&] { self.start_from({to_quark_fields<Real>(modes)}); });
            })
+      .def("save_modes", save_modes<Real>)
+      .def("load_modes", load_modes<Real>)
+      .def("failure_probability", &Self::failure_probability)
       .def("cost", [](const Self& self) {
         const Cost cost = self.cost();
         return nb::make_tuple(cost.seconds, cost.solve_seconds, cost.kernel_applications,
@@ -214,6 +173,11 @@ void bind_overlap(nb::module_& module) {
   bind_operator<double>(module, "FastOverlap");
   bind_operator<Multiprecision>(module, "ReferenceOverlap");
   module.def("overlap", make_overlap);
+  module.def("correlator_names", [] {
+    std::vector<std::string> names;
+    ensemble::for_each_correlator([&names](const char* name) { names.emplace_back(name); });
+    return names;
+  });
   module.def("minmax", find_minmax, nb::arg(), nb::arg().none(), nb::arg(), nb::arg().none());
 }
 

@@ -11,10 +11,12 @@ spin and colour.
 """
 
 from . import _core
+from ._analysis import Analysis, Average, CorrelatorAverage, EigenvalueAverage, Estimate, analyse
 from ._arguments import SolverOptions
 from ._bounded import Bounded, BoundedArray, BoundedField
 from ._certify import Certificate, Check, Omission, built_in_field, certify, certify_families
 from ._core import InputError, Undecided
+from ._ensemble import FieldOutcome, Generation, Measurement, generate, measure, measure_field
 from ._gauge import (
     Diagnosis,
     GaugeFile,
@@ -37,18 +39,30 @@ from ._gauge import (
 )
 from ._minmax import MinmaxPolynomial, minmax
 from ._overlap import Overlap
-from ._results import Cost, DiracSpectrum, KernelSpectrum, Propagator, Solution, SolveReport, ZeroModes
+from ._results import (
+    Cost,
+    DiracSpectrum,
+    KernelSpectrum,
+    Propagator,
+    SavedModes,
+    Solution,
+    SolveReport,
+    ZeroModes,
+)
+from ._stored import FieldResult, LeftOut, Results, read_result, read_results
 
 __version__: str = _core.version()
 
 __all__ = [
-    "Bounded", "BoundedArray", "BoundedField", "Certificate", "Check", "Cost", "Diagnosis", "DiracSpectrum",
-    "GaugeFile", "InputError", "KernelSpectrum", "MinmaxPolynomial", "Omission", "Overlap", "Propagator",
-    "Solution", "SolveReport", "SolverOptions", "Undecided", "ZeroModes", "built_in_field", "certify",
-    "certify_families", "diagnose", "field_hash", "flux_field", "from_degrand_rossi", "hyp_smeared",
-    "instruction_sets", "link_trace", "minmax", "plaquette", "quenched_sweep", "random_field",
-    "read_gauge_file", "reunitarised", "stout_smeared", "to_degrand_rossi", "unit_field",
-    "without_stored_signs", "write_gauge_file",
+    "Analysis", "Average", "Bounded", "BoundedArray", "BoundedField", "Certificate", "Check",
+    "CorrelatorAverage", "Cost", "Diagnosis", "DiracSpectrum", "EigenvalueAverage", "Estimate",
+    "FieldOutcome", "FieldResult", "GaugeFile", "Generation", "InputError", "KernelSpectrum", "LeftOut",
+    "Measurement", "MinmaxPolynomial", "Omission", "Overlap", "Propagator", "Results", "SavedModes",
+    "Solution", "SolveReport", "SolverOptions", "Undecided", "ZeroModes", "analyse", "built_in_field",
+    "certify", "certify_families", "diagnose", "field_hash", "flux_field", "from_degrand_rossi", "generate",
+    "hyp_smeared", "instruction_sets", "link_trace", "measure", "measure_field", "minmax", "plaquette",
+    "quenched_sweep", "random_field", "read_gauge_file", "read_result", "read_results", "reunitarised",
+    "stout_smeared", "to_degrand_rossi", "unit_field", "without_stored_signs", "write_gauge_file",
 ]  # fmt: skip
 
 

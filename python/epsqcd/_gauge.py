@@ -73,7 +73,10 @@ def write_gauge_file(
     precision: Literal[32, 64] = 64,
     header: Mapping[str, object] | None = None,
 ) -> None:
-    """Writes a gauge file atomically. `header` holds further entries, such as {"BETA": 6.0}."""
+    """Writes a gauge file atomically. `header` holds further entries, such as {"BETA": 6.0}.
+
+    Raises InputError if `path` is a file of another kind, which it does not replace.
+    """
     entries = [(str(key), str(value)) for key, value in (header or {}).items()]
     kind = choice("format", _core.Format, format)
     _core.write_gauge_file(fspath(path), link_array(links), kind, integer("precision", precision), entries)

@@ -1,6 +1,7 @@
 """The overlap operator on one gauge field."""
 
 import math
+import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -26,14 +27,22 @@ from ._arguments import (
     real,
     solver_options,
 )
-from ._bounded import BoundedField, bounded_array
+from ._bounded import BoundedField
+from ._keywords import Path
 from ._progress import Listener, Progress
-from ._results import Cost, DiracSpectrum, KernelSpectrum, Propagator, Solution, ZeroModes
+from ._results import (
+    Cost,
+    DiracSpectrum,
+    KernelSpectrum,
+    Propagator,
+    SavedModes,
+    Solution,
+    ZeroModes,
+    converted,
+)
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
-
-_CORRELATORS = ("pion", "left_current", "weak_plus", "weak_minus")
 
 
 class Overlap:
@@ -86,7 +95,9 @@ class Overlap:
             reduced_degree=reduced_degree,
         )  # fmt: skip
         self._listener = Listener(progress)
-        self._operator = _core.overlap(link_array(links), options, self._listener)
+        links = link_array(links)
+        self._operator = _core.overlap(links, options, self._listener)
+        self._identity = _core.field_hash(links), options
         self._shape = (*links.shape[:4], 4, 3)
         self._digits: int | None = options["digits"]
         self._assurance = assurance
@@ -118,7 +129,7 @@ class Overlap:
 
     @property
     def failure_probability(self) -> float:
-        """Bounds the probability, over the seed, that a premise of any result so far is false."""
+        """Bounds the probability, over the seed, that any certificate attempted so far is false."""
         return self._failure_probability
 
     @property
@@ -224,6 +235,14 @@ class Overlap:
         with self._turn():
             self._operator.start_from(self._stack("modes", modes))
 
+    def save_modes(self, path: Path) -> SavedModes:
+        """Writes `kernel_modes` to a file, as --save-modes does. It replaces no file of another kind."""
+        return SavedModes(*self._run(self._operator.save_modes, os.fspath(path), self.dims, *self._identity))
+
+    def load_modes(self, path: Path) -> None:
+        """Calls `start_from` with the modes of a file. Raises InputError if they are of another kernel."""
+        self._run(self._operator.load_modes, os.fspath(path), self.dims, *self._identity)
+
     @contextmanager
     def _turn(self) -> Iterator[None]:
         with self._lock:
@@ -236,10 +255,12 @@ class Overlap:
             finally:
                 self._busy = False
 
-    def _run(self, method: Callable[..., tuple[Any, float]], *arguments: object) -> Any:
+    def _run(self, method: Callable[..., Any], *arguments: object) -> Any:
         with self._turn():
-            result, self._failure_probability = method(*arguments)
-        return result
+            try:
+                return method(*arguments)
+            finally:
+                self._failure_probability = self._operator.failure_probability()
 
     def _one(self, name: str, field: object) -> ComplexArray:
         return complex_array(name, field, self._shape)[np.newaxis]
@@ -251,11 +272,7 @@ class Overlap:
         return BoundedField(raw[0].reshape(self._shape), raw[1])
 
     def _converted(self, found: dict[str, Any]) -> dict[str, Any]:
-        for key in found.keys() & {"eigenvalues", *_CORRELATORS}:
-            found[key] = bounded_array(found[key], self._digits)
-        if "columns" in found:
-            found["columns"] = tuple(map(self._field, found["columns"]))
-        return found
+        return converted(found, self._digits, self._shape)
 
     def _linear_operator(
         self, apply: Callable[[ComplexArray], BoundedField], signs: NDArray[np.float64]

@@ -1,7 +1,9 @@
 """Shows the progress of long calls."""
 
+import logging
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -36,6 +38,12 @@ class Listener:
             line = f"epsqcd: {stage} {fraction:.0%}".ljust(self._width)
             self._width = len(line)
             print("\r" + line, end="", file=sys.stderr, flush=True)
+
+    def log(self, line: str) -> None:
+        logging.getLogger("epsqcd").info("%s", line)
+
+    def warn(self, line: str) -> None:
+        warnings.warn(line, RuntimeWarning, stacklevel=4)
 
     def _someone_waits(self) -> bool:
         interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())

@@ -1,8 +1,11 @@
 """What the methods of Overlap return."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from typing import Any
 
-from ._bounded import BoundedArray, BoundedField
+from . import _core
+from ._bounded import BoundedArray, BoundedField, bounded_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +53,18 @@ class SolveReport:
     """How a solve went."""
 
     residual: float
-    """Bounds the exact residual, relative to the source, of the worst column at the backend's precision."""
+    """Bounds the exact residual, relative to the source, of the worst column at the backend's precision.
+
+    Where zero modes are separated it is that of the remainder, and for left-handed blocks that of the normal
+    equations.
+    """
     tolerance_reached: bool
     """False if rounding kept the residual above the tolerance. All bounds still hold."""
     iterations: int
     separated_zero_modes: int
     preconditioner_modes: int
+    full_residual: float = field(default=math.inf, kw_only=True)
+    """Bounds |source - Dm column| / |source| for the columns as they are returned, the worst of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,3 +98,21 @@ class Cost:
     """Q on one vector counts one."""
     low_precision_applications: int
     """The part of them in low precision."""
+
+
+@dataclass(frozen=True)
+class SavedModes:
+    """What a file of low modes of Q holds."""
+
+    vectors: int
+    converged: int
+    """So many leading vectors have converged and were certified. The others only speed up a later search."""
+
+
+def converted(found: dict[str, Any], digits: int | None, shape: tuple[int, ...]) -> dict[str, Any]:
+    """A result of _core, with its bounded numbers and its quark fields of this shape as objects."""
+    for key in found.keys() & {"eigenvalues", *_core.correlator_names()}:
+        found[key] = bounded_array(found[key], digits)
+    if "columns" in found:
+        found["columns"] = tuple(BoundedField(flat.reshape(shape), bound) for flat, bound in found["columns"])
+    return found

@@ -1,0 +1,195 @@
+// Ensembles. Their keywords come as text, and go through the declarations that the command uses.
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/variant.h>
+
+#include "core/require.hpp"
+#include "ensemble/options/declarations.hpp"
+#include "ensemble/text.hpp"
+#include "python/bindings/results.hpp"
+
+namespace epsqcd::python {
+namespace {
+
+using ensemble::printable;
+
+/// Each key with the items of its value.
+using Keywords = std::vector<std::pair<std::string, std::vector<nb::bytes>>>;
+
+template <class Values>
+Values from_keywords(const Keywords& keywords) {
+  Values values;
+  ensemble::Options options;
+  declare(options, values);
+  for (const auto& [key, items] : keywords) {
+    const auto option = std::ranges::find(options.all(), key, &ensemble::Option::key);
+    if (option == options.all().end()) throw nb::type_error(("unexpected keyword '" + key + "'").c_str());
+    std::vector<std::string> texts;
+    for (const nb::bytes& item : items) texts.emplace_back(item.c_str(), item.size());
+    if (!option->is_flag() || texts != std::vector<std::string>{"false"}) option->assign_list(texts);
+  }
+  options.check();
+  return values;
+}
+
+/// The key, the placeholder and the help of each option.
+template <class Values>
+nb::list described_options() {
+  Values values;
+  ensemble::Options options;
+  declare(options, values);
+  return list_of(options.all(),
+                 [](const auto& one) { return nb::make_tuple(one.key(), one.placeholder, one.help); });
+}
+
+/// The caller keeps the listener alive.
+class ListeningMonitor final : public ensemble::Monitor {
+ public:
+  explicit ListeningMonitor(nb::handle listener) : listener_(listener), progress_(to_progress(listener)) {}
+
+  void show(const Progress& now) override { progress_({subject_ + std::string(now.stage), now.fraction}); }
+  void set_subject(std::string_view subject) override {
+    subject_ = subject.empty() ? "" : std::string(subject) + ", ";
+  }
+  void log(std::string_view line) override { tell("log", line); }
+  void warn(std::string_view line) override { tell("warn", line); }
+
+ private:
+  void tell(const char* method, std::string_view line) const {
+    const nb::gil_scoped_acquire acquire;
+    listener_.attr(method)(printable(line));
+  }
+
+  nb::handle listener_;
+  ProgressCallback progress_;
+  std::string subject_;
+};
+
+/// Defines `name(keywords, inputs, listener)` as `plain(work(options, host))`, and `name_options()`.
+template <class Values, class Work, class Plain>
+void define_with_keywords(nb::module_& module, const std::string& name, Work work, Plain plain) {
+  module.def((name + "_options").c_str(), described_options<Values>);
+  module.def(name.c_str(),
+             [work, plain](const Keywords& keywords, const std::vector<std::filesystem::path>& inputs,
+                           nb::handle listener) {
+               const auto values = from_keywords<Values>(keywords);
+               const ensemble::Host host{std::make_shared<ListeningMonitor>(listener), nullptr, inputs};
+               return plain(without_gil([&] { return work(values, host); }));
+             });
+}
+
+nb::object file_name(const std::string& name) {
+  return nb::steal(PyUnicode_DecodeFSDefaultAndSize(name.data(), std::ssize(name)));
+}
+
+nb::dict plain_attributes(const ensemble::Attributes& attributes) {
+  nb::dict result;
+  for (const auto& [name, value] : attributes) {
+    const std::string* text = std::get_if<std::string>(&value);
+    result[printable(name).c_str()] = text != nullptr ? nb::cast(printable(*text)) : nb::cast(value);
+  }
+  return result;
+}
+
+nb::tuple plain_generation(const ensemble::GenerateReport& report) {
+  return nb::make_tuple(report.files, report.written, plain_attributes(report.parameters));
+}
+
+nb::tuple plain_measurement(const ensemble::MeasureReport& report) {
+  const auto outcome = [](const ensemble::FieldOutcome& one) {
+    return nb::make_tuple(file_name(one.file), file_name(one.name), one.status, printable(one.reason),
+                          one.index, one.failure_probability, one.measured);
+  };
+  return nb::make_tuple(report.passed(), list_of(report.fields, outcome), plain_attributes(report.parameters),
+                        plain_attributes(report.method));
+}
+
+nb::dict plain_result(const ensemble::FieldResult& found) {
+  nb::dict result;
+  result["status"] = to_string(found.status);
+  result["reason"] = printable(found.reason);
+  result["field"] = plain_attributes(found.field);
+  result["parameters"] = plain_attributes(found.parameters);
+  result["method"] = plain_attributes(found.method);
+  result["assurance"] = to_string(found.assurance);
+  result["failure_probability"] = found.failure_probability;
+  result["attempts"] = found.attempts;
+  result["index"] = found.index;
+  result["spectrum"] = found.spectrum ? nb::object(plain(*found.spectrum)) : nb::none();
+  result["propagators"] = plain(found.propagators);
+  return result;
+}
+
+nb::tuple plain_left_out(const ensemble::LeftOut& one) {
+  return nb::make_tuple(file_name(one.name), one.cause, printable(one.reason));
+}
+
+nb::tuple plain_estimate(const ensemble::Estimate& x) { return nb::make_tuple(x.value, x.error); }
+nb::tuple plain_average(const ensemble::Average& x) { return nb::make_tuple(x.value, x.error, x.bound); }
+
+nb::dict plain_analysis(const ensemble::Analysis& found) {
+  const auto eigenvalue = [](const ensemble::EigenvalueAverage& one) {
+    return nb::make_tuple(one.sector, one.k, one.fields, plain_average(one.mean), plain_estimate(one.ratio),
+                          one.predicted_zeta, one.predicted_ratio, plain_estimate(one.sigma));
+  };
+  const auto correlator = [](const ensemble::CorrelatorAverage& one) {
+    return nb::make_tuple(one.name, one.mass, one.sector, one.fields, one.two_times,
+                          list_of(one.values, plain_average));
+  };
+  nb::dict result;
+  result["dims"] = found.dims;
+  result["parameters"] = plain_attributes(found.parameters);
+  result["fields"] = found.fields;
+  result["bins"] = found.bins;
+  result["assurance"] = to_string(found.assurance);
+  result["failure_probability"] = found.failure_probability;
+  result["left_out"] = list_of(found.left_out, plain_left_out);
+  result["history"] = list_of(
+      found.history, [](const auto& one) { return nb::make_tuple(file_name(one.first), one.second); });
+  result["histogram"] = found.histogram;
+  result["mean_index"] = plain_estimate(found.mean_index);
+  result["mean_squared_index"] = plain_estimate(found.mean_squared_index);
+  result["susceptibility"] = plain_estimate(found.susceptibility);
+  result["sigma"] = found.sigma ? nb::object(plain_estimate(*found.sigma)) : nb::none();
+  result["eigenvalues"] = list_of(found.eigenvalues, eigenvalue);
+  result["correlators"] = list_of(found.correlators, correlator);
+  result["plots"] = found.plots;
+  return result;
+}
+
+nb::tuple sample_in(const std::filesystem::path& folder, int skip) {
+  const ensemble::Sample sample = without_gil([&] { return ensemble::read_sample(folder, skip); });
+  return nb::make_tuple(list_of(sample.fields, [](const auto& one) { return file_name(one.name); }),
+                        list_of(sample.fields, plain_result), list_of(sample.left_out, plain_left_out));
+}
+
+/// What measure_field() takes.
+struct OneField : ensemble::Measurement {
+  std::string name;
+};
+
+void declare(ensemble::Options& options, OneField& one) {
+  options.value("FIELD", "", one.name, "A gauge file, unit:XxYxZxT or flux:XxYxZxT:N,M");
+  ensemble::declare(options, one);
+}
+
+}  // namespace
+
+void bind_ensemble(nb::module_& module) {
+  using namespace ensemble;
+  define_with_keywords<GenerateOptions>(module, "generate", generate, plain_generation);
+  define_with_keywords<MeasureOptions>(module, "measure", measure, plain_measurement);
+  define_with_keywords<OneField>(
+      module, "measure_field",
+      [](const OneField& one, const Host& host) { return measure_field(one.name, one, host); }, plain_result);
+  define_with_keywords<AnalyseOptions>(
+      module, "analyse",
+      [](const AnalyseOptions& options, const Host& host) { return analyse(options, host); }, plain_analysis);
+  module.def("read_result", [](const std::filesystem::path& path) {
+    return plain_result(without_gil([&] { return read_result(path); }));
+  });
+  module.def("read_sample", sample_in);
+}
+
+}  // namespace epsqcd::python

@@ -1,0 +1,115 @@
+"""Averages over an ensemble. docs/ensembles.md defines each of them."""
+
+import pathlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arguments import Assurance
+from ._keywords import Path, call, with_keywords
+from ._stored import LeftOut
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A statistical estimate with its standard error, which is NaN if the data are too few to give one."""
+
+    value: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Average(Estimate):
+    """The mean over these fields of the exact results lies within `bound` of `value`."""
+
+    bound: float
+
+
+@dataclass(frozen=True)
+class EigenvalueAverage:
+    """The k-th non-zero eigenvalue, from k = 1, on the fields with |index| = sector."""
+
+    sector: int
+    k: int
+    fields: int
+    mean: Average
+    ratio: Estimate
+    """Of this mean to that for k = 1."""
+    predicted_zeta: float
+    """The mean of lambda Sigma V in random matrix theory."""
+    predicted_ratio: float
+    sigma: Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class CorrelatorAverage:
+    """A mean correlator. The arrays are those of an Average, by t, or by t and t'."""
+
+    name: str
+    mass: float
+    sector: int | None
+    """None stands for all fields."""
+    fields: int
+    value: NDArray[np.float64]
+    error: NDArray[np.float64]
+    bound: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """What `analyse` returns."""
+
+    dims: tuple[int, ...]
+    parameters: dict[str, Any]
+    fields: int
+    bins: int
+    assurance: Assurance
+    failure_probability: float
+    """Of all attempts together, also those on undecided fields."""
+    left_out: tuple[LeftOut, ...]
+    history: list[tuple[str, int]]
+    """Each field's name and index, in order."""
+    histogram: dict[int, int]
+    mean_index: Estimate
+    mean_squared_index: Estimate
+    susceptibility: Estimate
+    sigma: Estimate | None
+    """From the lowest eigenvalue, all sectors together."""
+    eigenvalues: tuple[EigenvalueAverage, ...]
+    correlators: tuple[CorrelatorAverage, ...]
+    plots: list[pathlib.Path]
+
+    def correlator(self, name: str, mass: float, sector: int | None = None) -> CorrelatorAverage:
+        """The one of `correlators` with this name, mass and sector. Raises KeyError if there is none."""
+        return {(one.name, one.mass, one.sector): one for one in self.correlators}[name, mass, sector]
+
+
+def _eigenvalue(found: tuple[Any, ...]) -> EigenvalueAverage:
+    sector, k, fields, mean, ratio, zeta, predicted_ratio, sigma = found
+    return EigenvalueAverage(
+        sector, k, fields, Average(*mean), Estimate(*ratio), zeta, predicted_ratio, Estimate(*sigma)
+    )
+
+
+def _correlator(found: tuple[Any, ...], times: int) -> CorrelatorAverage:
+    name, mass, sector, fields, two_times, averages = found
+    value, error, bound = np.array(averages).T.reshape((3, times, times) if two_times else (3, times))
+    return CorrelatorAverage(name, mass, sector, fields, value, error, bound)
+
+
+@with_keywords
+def analyse(dir: Path, /, *, config: Path | None = None, **options: object) -> Analysis:
+    """Averages over the folder that `measure` filled, as `epsqcd analyse` does.
+
+    It warns if fields are left out, or if the bins are too few for reliable errors.
+    """
+    found = call("analyse", {"dir": dir, **options}, config, False)
+    found["dims"] = tuple(found["dims"])
+    found["left_out"] = tuple(LeftOut(*one) for one in found["left_out"])
+    for key in ("mean_index", "mean_squared_index", "susceptibility", "sigma"):
+        found[key] = found[key] and Estimate(*found[key])
+    found["eigenvalues"] = tuple(map(_eigenvalue, found["eigenvalues"]))
+    found["correlators"] = tuple(_correlator(one, found["dims"][3]) for one in found["correlators"])
+    return Analysis(**found)
