@@ -23,6 +23,5 @@ epsqcd_library(ensemble analyse.cpp host.cpp text.cpp
   plots/analysis_plots.cpp plots/gnuplot.cpp)
 # The time goes into the backends, HDF5 and the eigensolver, so this is compiled for the speed of the build.
 target_compile_options(epsqcd_ensemble PRIVATE -O1)
-set_target_properties(epsqcd_ensemble PROPERTIES UNITY_BUILD_BATCH_SIZE 18)
 target_include_directories(epsqcd_ensemble SYSTEM PRIVATE ${HDF5_INCLUDE_DIR})
 target_link_libraries(epsqcd_ensemble PUBLIC epsqcd::fast epsqcd::reference PRIVATE ${HDF5_LIBRARY} ZLIB::ZLIB)

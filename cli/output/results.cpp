@@ -42,7 +42,7 @@ std::string eigenvalue_table(const std::string& heading, const std::vector<Numbe
 }
 
 std::string solve_text(double mass, const SolveReport& solve, bool left_handed) {
-  const std::string text = fmt::format(
+  std::string text = fmt::format(
       "mass {}: residual <= {}{}, {} iterations, {} zero modes separated\n", mass, upper_text(solve.residual),
       solve.tolerance_reached ? "" : " (rounding keeps it above the tolerance; all bounds hold)",
       solve.iterations, solve.separated_zero_modes);

@@ -96,7 +96,7 @@ class Option {
 class Options {
  public:
   Options() = default;
-  Options(Options&&) = default;  // a copy would leave its checks looking at the original
+  Options(Options&&) noexcept = default;  // a copy would leave its checks looking at the original
 
   /// The heading in the help for the options that follow.
   void group(std::string title) { group_ = std::move(title); }
