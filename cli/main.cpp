@@ -51,6 +51,7 @@ ExitStatus run_command(Command& command, Syntax& syntax, const CommonOptions& co
   try {
     ranks.together([&] {
       options.check();
+      for (const std::string& doubt : options.doubts()) terminal->warn(doubt);
       if (ensemble::Outputs outputs(command.host.inputs); ranks.first()) options.claim_outputs(outputs);
       command.run(options, *terminal, report);
     });
@@ -69,6 +70,10 @@ ExitStatus run_command(Command& command, Syntax& syntax, const CommonOptions& co
   if (!ranks.first()) return exit_done;
   if (ranks.size() > 1) report.json.set_in("cost", "ranks", ranks.size());
   write_answer(common.json ? report.json.text() + "\n" : report.text);
+  if (!report.error.empty()) {
+    terminal->say(report.error);
+    return exit_refused;
+  }
   return report.passed ? exit_done : exit_not_passed;
 }
 

@@ -19,6 +19,16 @@ if(TARGET epsqcd_mpi)
 endif()
 if(EPSQCD_COMMAND)
   install(TARGETS epsqcd)
+  # The command writes these itself, so a cross build has none.
+  if(NOT CMAKE_CROSSCOMPILING)
+    add_custom_command(OUTPUT share/epsqcd.1 share/epsqcd DEPENDS epsqcd
+      COMMAND ${CMAKE_COMMAND} -E make_directory share
+      COMMAND ${CMAKE_COMMAND} -E env EPSQCD_ALONE=1 $<TARGET_FILE:epsqcd> manual > share/epsqcd.1
+      COMMAND ${CMAKE_COMMAND} -E env EPSQCD_ALONE=1 $<TARGET_FILE:epsqcd> completion > share/epsqcd)
+    add_custom_target(epsqcd_shell_support ALL DEPENDS share/epsqcd.1 share/epsqcd)
+    install(FILES ${PROJECT_BINARY_DIR}/share/epsqcd.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+    install(FILES ${PROJECT_BINARY_DIR}/share/epsqcd DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+  endif()
 endif()
 install(FILES LICENSE CITATION.cff README.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE)

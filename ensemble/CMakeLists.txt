@@ -8,17 +8,34 @@ if(NOT HDF5_INCLUDE_DIR OR NOT HDF5_LIBRARY)
   message(STATUS "HDF5 was not found, so there is no epsqcd::ensemble")
   return()
 endif()
+# H5Pset_file_locking came with 1.10.7 and 1.12.1.
+set(hdf5_version "")
+foreach(part MAJOR MINOR RELEASE)
+  file(STRINGS ${HDF5_INCLUDE_DIR}/H5public.h definition REGEX "^#define H5_VERS_${part} ")
+  string(REGEX REPLACE "^#define H5_VERS_${part} +([0-9]+).*" "\\1" number "${definition}")
+  list(APPEND hdf5_version ${number})
+endforeach()
+list(JOIN hdf5_version . hdf5_version)
+if(hdf5_version VERSION_LESS 1.10.7 OR hdf5_version VERSION_EQUAL 1.12.0)
+  set(complaint "HDF5 ${hdf5_version} in ${HDF5_INCLUDE_DIR} is too old: 1.10.7, 1.12.1 or later is needed")
+  if(EPSQCD_COMMAND OR EPSQCD_TESTS OR EPSQCD_PYTHON)
+    message(FATAL_ERROR "${complaint}.")
+  endif()
+  message(STATUS "${complaint}, so there is no epsqcd::ensemble")
+  return()
+endif()
 find_package(ZLIB REQUIRED)
 
 epsqcd_library(ensemble analyse.cpp host.cpp text.cpp
-  options/ensemble_options.cpp options/options.cpp options/overlap_options.cpp options/values.cpp
+  options/ensemble_options.cpp options/options.cpp options/overlap_options.cpp options/spelling.cpp
+  options/values.cpp
   field/doubles.cpp field/field_overlap.cpp field/loaded_field.cpp field/memory.cpp
   generate/chain.cpp
-  measure/folder_run.cpp measure/group.cpp measure/measurement.cpp measure/task.cpp
+  measure/folder_run.cpp measure/group.cpp measure/inputs.cpp measure/measurement.cpp measure/task.cpp
   store/attributes.cpp store/csv.cpp store/folder.cpp store/hdf5.cpp store/hdf5_attributes.cpp
   store/hdf5_datasets.cpp store/hdf5_library.cpp store/lock.cpp store/modes_file.cpp store/outputs.cpp
   store/quark_file.cpp store/record.cpp store/result_file.cpp store/sample.cpp
-  statistics/analysis.cpp statistics/jackknife.cpp
+  statistics/analysis.cpp statistics/jackknife.cpp statistics/uniformity.cpp
   theory/random_matrix.cpp
   plots/analysis_plots.cpp plots/gnuplot.cpp)
 # The time goes into the backends, HDF5 and the eigensolver, so this is compiled for the speed of the build.

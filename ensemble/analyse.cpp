@@ -1,6 +1,9 @@
 // From a folder of results to its averages, its table and its figures.
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <system_error>
+
 #include "ensemble/options/declarations.hpp"
 #include "ensemble/plots/analysis_plots.hpp"
 #include "ensemble/store/csv.hpp"
@@ -32,6 +35,7 @@ Analysis analyse(const AnalyseOptions& options, const Host& host) {
   const Sample sample = read_sample(options.folder, options.skip);
   monitor.profile.enter("analysis");
   Analysis analysis = analyse(sample, options.bin_size);
+  for (const std::string& warning : analysis.warnings) monitor.warn(warning);
   if (!analysis.left_out.empty())
     monitor.warn(fmt::format("fields left out: {}. This may bias the averages", analysis.left_out.size()));
   if (analysis.bins < least_reliable_bins) {
@@ -42,7 +46,16 @@ Analysis analyse(const AnalyseOptions& options, const Host& host) {
   if (!options.csv.empty()) write_text_file(options.csv, analysis_csv(analysis));
   if (options.plots.empty()) return analysis;
   const std::vector<Plot> plots = analysis_plots(analysis, options.title, options.plot_format);
-  draw_plots(plots, options.plots);
+  try {
+    for (const std::string& name : analysis_plot_names()) {
+      if (std::ranges::count(plots, name, &Plot::name) == 0) remove_plot(options.plots, name);
+    }
+    draw_plots(plots, options.plots);
+  } catch (const InputError& error) {
+    throw PlotError(error.what(), analysis);
+  } catch (const std::system_error& error) {
+    throw PlotError(error.what(), analysis);
+  }
   for (const Plot& plot : plots) analysis.plots.push_back(options.plots / plot.image);
   return analysis;
 }

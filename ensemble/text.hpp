@@ -12,6 +12,9 @@ namespace epsqcd::ensemble {
 /// and of the marks that change the direction of writing read \xNN; all else is kept.
 [[nodiscard]] std::string printable(std::string_view text);
 
+/// One word for a POSIX shell, in a command that a message suggests.
+[[nodiscard]] std::string shell_quoted(std::string_view word);
+
 /// Orders names as people do: runs of digits compare as numbers, so "field.9" is before "field.10".
 [[nodiscard]] bool natural_less(std::string_view a, std::string_view b);
 

@@ -1,6 +1,8 @@
 // epsqcd analyse
 #include "cli/commands/commands.hpp"
 #include "cli/output/analysis_report.hpp"
+#include "core/require.hpp"
+#include "ensemble/store/csv.hpp"
 
 namespace epsqcd::cli {
 namespace {
@@ -9,12 +11,22 @@ class AnalyseCommand final : public Command {
  public:
   void declare(Options& options) override { ensemble::declare(options, analyse_); }
 
-  void run(const Options& /*options*/, Terminal& /*terminal*/, Report& report) override {
-    const ensemble::Analysis analysis = ensemble::analyse(analyse_, host);
+  void run(const Options& options, Terminal& /*terminal*/, Report& report) override {
+    const bool prints_csv = analyse_.csv == "-";
+    require_input(!prints_csv || !options.given("--json"), "--csv - and --json both want standard output");
+    if (prints_csv) analyse_.csv.clear();
+    ensemble::Analysis analysis;
+    try {
+      analysis = ensemble::analyse(analyse_, host);
+    } catch (const ensemble::PlotError& error) {
+      analysis = error.analysis();
+      report.error = error.what();
+    }
     report.json.set("bin_size", analyse_.bin_size);
     add_analysis(report.json, analysis);
     if (!analyse_.plots.empty()) report.json.set("plots", Json::array(analysis.plots));
-    report.text = analysis_text(analysis);
+    report.json.set("warnings", Json::array(analysis.warnings));
+    report.text = prints_csv ? ensemble::analysis_csv(analysis) : analysis_text(analysis);
   }
 
  private:

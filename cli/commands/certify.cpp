@@ -155,9 +155,6 @@ class CertifyCommand final : public Command {
     chosen.settings.progress = terminal.callback();
     if (overlap_.backend.reference) chosen.reference_digits = overlap_.backend.digits;
     const bool one_field = suite_ == Suite::quick;
-    // OpenBLAS reads this when it is first used. In a sweep, each field has one thread.
-    if (const int threads = one_field ? chosen.fast.threads : 1; threads > 0)
-      setenv("OPENBLAS_NUM_THREADS", std::to_string(threads).c_str(), 1);
 
     std::string sets;
     for (const std::string& set : instruction_sets()) sets += (sets.empty() ? "" : ", ") + set;

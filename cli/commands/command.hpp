@@ -26,6 +26,7 @@ struct Report {
   Json json;
   std::string text;
   bool passed = true;  ///< false gives exit status 1
+  std::string error;   ///< what failed although there is an answer; gives exit status 2
 };
 
 class Command {

@@ -3,6 +3,7 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/output/results.hpp"
+#include "core/io/labels.hpp"
 #include "core/require.hpp"
 
 namespace epsqcd::cli {
@@ -43,6 +44,7 @@ class ConvertCommand final : public Command {
     const LoadedField loaded = load_field(name_, field_, {}, ranks);
     loaded.warn(terminal);
     terminal.profile.enter("writing");
+    write_.header = io::labels_of(loaded.file.header).entries();
     write_gauge_file(out_, loaded.file.field, loaded.file.partition, write_);
     terminal.profile.enter("reading");
     const FilePart written = read_gauge_file(out_, {}, ranks);

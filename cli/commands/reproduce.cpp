@@ -8,6 +8,7 @@
 #include "cli/output/reproduce_report.hpp"
 #include "core/require.hpp"
 #include "ensemble/store/folder.hpp"
+#include "ensemble/text.hpp"
 #include "papers/quenched_ensemble.hpp"
 
 namespace epsqcd::cli {
@@ -95,7 +96,7 @@ class ReproduceCommand final : public Command {
   /// One that gives the same findings.
   [[nodiscard]] std::string command_line(const Options& options) const {
     std::string line = "epsqcd reproduce";
-    for (const std::string& name : names_) line += " " + name;
+    for (const std::string& name : names_) line += " " + ensemble::shell_quoted(name);
     line += fmt::format(" --seed {}", setup_.seed);
     if (options.given("--extents")) line += fmt::format(" --extents {}", fmt::join(setup_.extents, ","));
     if (!full_) return line;

@@ -6,7 +6,9 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include "cli/options/shell_support.hpp"
 #include "core/require.hpp"
+#include "ensemble/options/spelling.hpp"
 
 namespace epsqcd::cli {
 namespace {
@@ -17,8 +19,10 @@ constexpr const char* general_help = R"(Examples:
   epsqcd index flux:4x4x4x4:1,1
   epsqcd propagator field.nersc --mass 0.01 --json
   epsqcd spectrum --help
+  epsqcd manual | man -l -
+  source <(epsqcd completion)
 
-Exit status: 0 done; 1 a check failed or the result is undecided; 2 bad input, or no room for the work.)";
+Exit status: )";
 
 // Shows a placeholder after each name, and nothing of CLI11's own notions of type and number.
 class PlainFormatter : public CLI::Formatter {
@@ -47,36 +51,75 @@ void declare_to_parser(CLI::App& parser, const Option& option) {
   if (!option.is_positional()) added->group(option.group);
 }
 
+// The option that a word such as "--name=value" means, or null if the word is none.
+const Option* option_meant(const std::string& name, Syntax& command) {
+  const bool is_long = name.starts_with("--");
+  const bool has_letter = name.size() > 1 && std::isalpha(static_cast<unsigned char>(name[1])) != 0;
+  if (!name.starts_with('-') || !(is_long || has_letter) || name == "-h" || name == "--help") return nullptr;
+  const Option* const option = is_long ? command.options.find_key(name.substr(2)) : nullptr;
+  if (option != nullptr && !option->is_positional()) return option;
+  std::vector<std::string> names{"--help"};
+  for (const Option& one : command.options.all()) {
+    if (!one.is_positional()) names.push_back(one.name);
+  }
+  const std::string hint = ensemble::suggestion(name, names);
+  throw InputError(fmt::format("{} is not an option of {}{} See epsqcd {} --help", name, command.name,
+                               hint.empty() ? "." : hint, command.name));
+}
+
+// The words after the program's name, with the command and its options as they were declared.
+std::vector<std::string> respelled(std::vector<std::string> words, Syntax& command) {
+  words[0] = command.name;
+  for (std::size_t i = 1; i < words.size() && words[i] != "--"; ++i) {
+    const std::size_t sign = words[i].find('=');
+    const Option* const option = option_meant(words[i].substr(0, sign), command);
+    if (option == nullptr) continue;
+    words[i].replace(0, sign, option->name);
+    if (!option->is_flag() && sign == std::string::npos) ++i;  // its value
+  }
+  return words;
+}
+
 }  // namespace
 
 Invocation parse_command_line(int argc, const char* const* argv, std::span<Syntax> commands) {
   CLI::App parser("Overlap fermions in lattice QCD, with rigorous error bounds.", "epsqcd");
   parser.formatter(std::make_shared<PlainFormatter>());
   parser.set_version_flag("--version", fmt::format("epsqcd {}", version()), "Print the version and exit");
-  parser.require_subcommand(0, 1)->footer(general_help);
-  std::vector<std::string_view> names;
+  parser.require_subcommand(0, 1)->footer(general_help + std::string(exit_status_text));
+  std::vector<std::string> names;
   for (Syntax& command : commands) {
-    names.push_back(command.name);
+    names.emplace_back(command.name);
     CLI::App& sub = *parser.add_subcommand(std::string(command.name), std::string(command.summary));
     sub.group("Commands")->footer(fmt::format("Examples:\n{}", command.examples));
     for (const Option& option : command.options.all()) declare_to_parser(sub, option);
   }
   require_input(argc > 1, "name a command: {}. See epsqcd --help", fmt::join(names, ", "));
   const std::string_view first = argv[1];
-  const auto chosen = std::ranges::find(commands, first, &Syntax::name);
-  if (first == "help") return {.answer = parser.help()};
-  require_input(chosen != commands.end() || first == "--help" || first == "-h" || first == "--version",
-                "'{}' is not a command. The commands are {}", first, fmt::join(names, ", "));
+  const auto is_first = [first](std::string_view word) { return ensemble::is_same_word(first, word); };
+  if (is_first("help") || is_first("--help") || first == "-h") return {.answer = parser.help()};
+  if (is_first("--version")) return {.answer = fmt::format("epsqcd {}\n", version())};
+  if (is_first("manual")) return {.answer = manual_page(commands)};
+  if (is_first("completion")) {
+    require_input(argc == 2 || std::string_view(argv[2]) == "bash", "there is completion for bash only");
+    return {.answer = completion_script(commands)};
+  }
+  const auto chosen = std::ranges::find_if(commands, is_first, &Syntax::name);
+  if (chosen == commands.end()) {
+    const std::string hint = ensemble::suggestion(first, names);
+    throw InputError(fmt::format("'{}' is not a command{} The commands are {}", first,
+                                 hint.empty() ? "." : hint, fmt::join(names, ", ")));
+  }
+  std::vector<std::string> words = respelled({argv + 1, argv + argc}, *chosen);
+  std::ranges::reverse(words);  // as CLI11 takes them
   try {
-    parser.parse(argc, argv);
-  } catch (const CLI::CallForVersion& request) {
-    return {.answer = fmt::format("{}\n", request.what())};
+    parser.parse(words);
   } catch (const CLI::CallForHelp&) {
     return {.answer = parser.help()};
   } catch (const CLI::ParseError& error) {
-    throw InputError(fmt::format("{}. See epsqcd {} --help", error.what(), first));
+    throw InputError(fmt::format("{}. See epsqcd {} --help", error.what(), chosen->name));
   }
-  const CLI::App& sub = *parser.get_subcommand(std::string(first));
+  const CLI::App& sub = *parser.get_subcommand(std::string(chosen->name));
   for (Option& option : chosen->options.all()) {
     for (const std::string& text : sub.get_option(option.name)->results()) option.assign(text);
   }

@@ -9,6 +9,9 @@
 
 namespace epsqcd::cli {
 
+inline constexpr std::string_view exit_status_text =
+    "0 done; 1 a check failed or the result is undecided; 2 bad input, or no room for the work.";
+
 /// A command as the parser sees it.
 struct Syntax {
   std::string_view name;
@@ -18,8 +21,8 @@ struct Syntax {
 };
 
 struct Invocation {
-  Syntax* command = nullptr;  ///< null if the user asked for the help or the version
-  std::string answer{};       ///< the help or the version
+  Syntax* command = nullptr;  ///< null if the user asked for a text
+  std::string answer{};       ///< the help, the version, the manual page or the completion
 };
 
 /// Assigns the options that are given. Throws InputError if the command line is wrong.

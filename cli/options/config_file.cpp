@@ -62,12 +62,6 @@ std::string normalised_text(std::string text) {
   return text;
 }
 
-std::string canonical_key(std::string_view name) {
-  std::string key(name);
-  std::ranges::replace(key, '-', '_');
-  return key;
-}
-
 std::string scalar_text(const toml::node& node) {
   if (node.is_string()) return node.as_string()->get();
   if (node.is_boolean()) return node.as_boolean()->get() ? "true" : "false";
@@ -92,10 +86,12 @@ void apply_table(const toml::table& table, Options& options) {
   std::vector<std::string> seen;
   for (const auto& [name, node] : table) {
     try {
-      const std::string key = canonical_key(name.str());
-      const auto option = std::ranges::find(options.all(), key, &Option::key);
+      Option* const option = options.find_key(name.str());
       require_input(!node.is_table(), "[{}] is a table, but all keys belong at the top", name.str());
-      require_input(option != options.all().end(), "unknown key '{}' for this command", name.str());
+      if (option == nullptr)
+        throw InputError(
+            fmt::format("unknown key '{}' for this command{}", name.str(), options.suggest_key(name.str())));
+      const std::string key = option->key();
       require_input(key != "config", "one configuration file cannot name another");
       require_input(std::ranges::count(seen, key) == 0, "'{}' is given twice", name.str());
       seen.push_back(key);

@@ -103,7 +103,7 @@ fs::path AtomicFile::working_name() const {
   return temporary_.empty() ? fs::path(fmt::format("/proc/self/fd/{}", descriptor_)) : temporary_;
 }
 
-void AtomicFile::commit() {
+void AtomicFile::finish_temporary() {
   flush();
   if (old_mode_ >= 0) ::fchmod(descriptor_, old_mode_);
   check(::fsync(descriptor_) == 0);
@@ -114,6 +114,20 @@ void AtomicFile::commit() {
     temporary_ = std::move(name);
   }
   check(::close(std::exchange(descriptor_, -1)) == 0);
+}
+
+bool AtomicFile::commit_if_absent() {
+  finish_temporary();
+  if (::link(temporary_.c_str(), path_.c_str()) == 0) return true;
+  // A file system without hard links leaves an instant for a race.
+  if (errno == EEXIST || ::access(path_.c_str(), F_OK) == 0) return false;
+  check(::rename(temporary_.c_str(), path_.c_str()) == 0);
+  temporary_.clear();
+  return true;
+}
+
+void AtomicFile::commit() {
+  finish_temporary();
   check(::rename(temporary_.c_str(), path_.c_str()) == 0);
   temporary_.clear();
 

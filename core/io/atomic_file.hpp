@@ -29,7 +29,11 @@ class AtomicFile {
   /// Flushes the bytes to the disk and renames the file. Throws std::system_error on failure.
   void commit();
 
+  /// The same, unless there is a file by then. Of several processes, one alone gets true.
+  [[nodiscard]] bool commit_if_absent();
+
  private:
+  void finish_temporary();
   void flush();
   void check(bool succeeded) const;
 

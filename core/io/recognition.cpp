@@ -70,9 +70,8 @@ bool is_plain_text(std::string_view bytes) {
 }
 
 bool has_name_of_side_file(const std::filesystem::path& path) {
-  constexpr std::array<std::string_view, 15> words{"RNG", "RAND", "RANDOM", "RANLUX", "RLXD",
-                                                   "LOG", "OUT",  "ERR",    "INFO",   "XML",
-                                                   "PAR", "PNG",  "PDF",    "LOCK",   "MODES"};
+  constexpr std::array<std::string_view, 14> words{"RNG", "RAND", "RANDOM", "RANLUX", "RLXD", "LOG", "OUT",
+                                                   "ERR", "INFO", "XML",    "PAR",    "PNG",  "PDF", "LOCK"};
   const std::string name = upper_case(path.filename().string());
   const auto listed = [&](std::string_view word, int count) {
     return std::find(words.begin(), words.begin() + count, word) != words.begin() + count;

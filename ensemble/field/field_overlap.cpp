@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/io/labels.hpp"
 #include "core/require.hpp"
 #include "ensemble/field/doubles.hpp"
 #include "ensemble/field/timed_backend.hpp"
@@ -88,6 +89,8 @@ void FieldOverlap::describe(FieldResult& result) const {
   result.field = result.field | field_->attributes();
   result.field["name"] = field_->name;
   result.field["plaquette"] = plaquette(file.field, file.partition, options_->field.threads);
+  if (field_->stored_plaquette) result.field["stored_plaquette"] = *field_->stored_plaquette;
+  if (const auto beta = io::labels_of(file.header).beta) result.field["beta"] = *beta;
   if (!field_->warnings.empty())
     result.field["warnings"] = fmt::format("{}", fmt::join(field_->warnings, " "));
   result.method["instruction_set"] = instruction_set_of(options_->backend);

@@ -82,6 +82,8 @@ LoadedField load_field(const std::string& name, const FieldOptions& options, con
   settle_stored_signs(options, kernel, loaded);
   GaugeField& field = loaded.file.field;
   const int steps = options.smearing_steps;
+  if (options.smearing != Smearing::none)
+    loaded.stored_plaquette = plaquette(field, partition, options.threads);
   if (options.reunitarise) field = reunitarised(std::move(field), partition, options.threads);
   if (options.smearing == Smearing::stout)
     field = stout_smeared(std::move(field), partition, {options.stout_rho, steps}, options.threads);

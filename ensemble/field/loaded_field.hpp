@@ -18,6 +18,7 @@ struct LoadedField {
   std::string stored_hash;  ///< of the links as stored
   std::string hash;         ///< of the links in `file`
   std::vector<std::string> warnings;
+  std::optional<double> stored_plaquette{};  ///< of the links as stored, if they are smeared
 
   [[nodiscard]] const Dims& dims() const { return file.partition.dims(); }
 

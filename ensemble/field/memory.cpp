@@ -9,6 +9,7 @@
 #include <fstream>
 
 #include "core/find/solvers/solver_basis.hpp"
+#include "core/parallel/machine.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
@@ -23,20 +24,14 @@ double number_in(const std::filesystem::path& path, const std::string& key = "")
   return file >> number ? number : no_limit;
 }
 
-/// The least limit on this process's control group and those above it, in version 1 or 2.
-double control_group_limit() {
-  double least = no_limit;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::/");
-    if (!unified && line.find(":memory:/") == std::string::npos) continue;
-    const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-    for (std::filesystem::path group = line.substr(line.find(":/") + 2);; group = group.parent_path()) {
-      least = std::min(least, number_in(root / group / (unified ? "memory.max" : "memory.limit_in_bytes")));
-      if (!group.has_relative_path()) break;
-    }
-  }
-  return least;
+std::vector<MemoryCheck::Limit> system_limits() {
+  std::vector<MemoryCheck::Limit> limits{
+      {1024 * number_in("/proc/meminfo", "MemAvailable:"), "the available memory", true},
+      {control_group_memory(), "the limit of the control group", true}};
+  rlimit space{};
+  if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
+    limits.push_back({static_cast<double>(space.rlim_cur), "the limit on the address space", false});
+  return limits;
 }
 
 std::string size_text(double bytes) {
@@ -90,19 +85,20 @@ Workload solve_workload(const std::vector<double>& masses, const PropagatorOptio
   return work;
 }
 
+void require_memory(double bytes) {
+  for (const MemoryCheck::Limit& limit : system_limits()) {
+    if (bytes <= limit.bytes) continue;
+    throw std::runtime_error(fmt::format("not enough memory: the job needs {}, and {} is {}",
+                                         size_text(bytes), limit.name, size_text(limit.bytes)));
+  }
+}
+
 MemoryCheck::MemoryCheck(const Workload& work, const OverlapOptions& options, Monitor& monitor)
     : work_(work), backend_(options.backend), monitor_(&monitor) {
   work_.kernel_modes = std::max(work.kernel_modes, options.settings.kernel_modes.value_or(0));
   work_.assurance = options.settings.assurance;
-  if (options.memory_limit) {
-    limits_ = {{*options.memory_limit, "--memory-limit", false}};
-    return;
-  }
-  limits_ = {{1024 * number_in("/proc/meminfo", "MemAvailable:"), "the available memory", true},
-             {control_group_limit(), "the limit of the control group", true}};
-  rlimit space{};
-  if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
-    limits_.push_back({static_cast<double>(space.rlim_cur), "the limit on the address space", false});
+  limits_ = options.memory_limit ? std::vector<Limit>{{*options.memory_limit, "--memory-limit", false}}
+                                 : system_limits();
 }
 
 Ranks MemoryCheck::guarding(Ranks ranks) {

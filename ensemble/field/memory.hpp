@@ -20,6 +20,9 @@ namespace epsqcd::ensemble {
 [[nodiscard]] Workload solve_workload(const std::vector<double>& masses, const PropagatorOptions& options,
                                       int sources);
 
+/// Throws std::runtime_error if the system does not have this much for one process.
+void require_memory(double bytes);
+
 /// Holds the estimate for each lattice against the limits. Sizes are those of one rank.
 class MemoryCheck {
  public:
@@ -34,13 +37,13 @@ class MemoryCheck {
   /// The largest so far.
   [[nodiscard]] std::int64_t estimated_bytes() const { return static_cast<std::int64_t>(estimate_); }
 
- private:
   struct Limit {
     double bytes;
     std::string name;
     bool per_node;  ///< the ranks of a node share it
   };
 
+ private:
   void admit(const Partition& partition);
 
   Workload work_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/require.hpp"
+#include "ensemble/field/memory.hpp"
 #include "ensemble/options/declarations.hpp"
 #include "ensemble/stopwatch.hpp"
 #include "ensemble/store/folder.hpp"
@@ -88,6 +89,7 @@ class Chain {
                       .header = {{"BETA", fmt::format("{}", chain_.beta)},
                                  {"SEED", fmt::format("{}", chain_.seed)},
                                  {"SWEEPS", fmt::format("{}", state.sweeps)},
+                                 {"SEQUENCE_NUMBER", fmt::format("{}", state.sweeps)},
                                  {"CHAIN", label_}}});
   }
 
@@ -134,12 +136,15 @@ GenerateReport generate(const GenerateOptions& options, const Host& host) {
   GenerateReport report{checked_record(options).parameters, {}};
   const bool is_chain = options.kind == FieldKind::heat_bath;
   const std::string folder = options.out.string();
+  if (!exists(field_path(options, is_chain ? options.count - 1 : 0)))
+    require_memory(4 * sizeof(Link) * static_cast<double>(volume(options.dims)));
   create_folder(options.out);
   const FileLock lock(options.out / ".generate.lock", FileLock::Wait::no);
   require_input(lock.held(), "another job is generating fields in {}", folder);
   const std::filesystem::path record = options.out / "generate.toml";
   const auto is_field_name = [](const std::string& name) { return name.starts_with("field."); };
-  require_input(exists(record) || std::ranges::none_of(names_in(options.out, ""), is_field_name),
+  const bool has_fields = std::ranges::any_of(names_in(options.out, ""), is_field_name);
+  require_input(exists(record) || !has_fields,
                 "{} holds fields but no record of their parameters. Choose another folder", folder);
 
   // Fields are written only where there is no file. A missing one is reached from the one before it.
@@ -154,7 +159,20 @@ GenerateReport generate(const GenerateOptions& options, const Host& host) {
     }
   }
   if (is_chain) outputs.claim(options.out / checkpoint_name, FileKind::checkpoint);
-  bind_parameters(record, report.parameters, {});
+  // A run that ended before it wrote any links binds nobody.
+  const auto is_record = [&record](const std::filesystem::path& input) {
+    std::error_code error;
+    return equivalent(input, record, error);
+  };
+  const bool is_free = lock.excludes() && !has_fields && !exists(options.out / checkpoint_name) &&
+                       std::ranges::none_of(host.inputs, is_record);
+  try {
+    bind_parameters(record, report.parameters, {});
+  } catch (const InputError&) {
+    if (!is_free) throw;
+    remove_record(record);
+    bind_parameters(record, report.parameters, {});
+  }
 
   if (is_chain) {
     Chain(options, *host.monitor).fill(missing);

@@ -7,8 +7,8 @@
 #include <map>
 
 #include "core/require.hpp"
-#include "ensemble/field/loaded_field.hpp"
 #include "ensemble/measure/group.hpp"
+#include "ensemble/measure/inputs.hpp"
 #include "ensemble/stopwatch.hpp"
 #include "ensemble/store/attributes.hpp"
 #include "ensemble/store/folder.hpp"
@@ -19,36 +19,10 @@
 namespace epsqcd::ensemble {
 namespace {
 
-// A folder stands for its files, apart from hidden ones and those that epsqcd keeps beside fields.
-std::vector<std::string> expanded_inputs(const std::vector<std::string>& inputs) {
-  std::vector<std::string> files;
-  for (const std::string& input : inputs) {
-    std::error_code error;
-    require_input(is_built_in_field(input) || std::filesystem::exists(input, error), "{} does not exist",
-                  input);
-    if (!std::filesystem::is_directory(input, error)) {
-      files.push_back(input);
-      continue;
-    }
-    const std::size_t before = files.size();
-    for (const std::string& name : names_in(input, "")) {
-      if (name.starts_with('.')) continue;
-      files.push_back((std::filesystem::path(input) / name).string());
-    }
-    require_input(files.size() > before, "the folder {} holds no files", input);
-  }
-  std::erase_if(files, [](const std::string& file) {
-    return file.ends_with(".toml") || file.ends_with(modes_suffix) || file.ends_with(result_suffix) ||
-           file.ends_with(pending_suffix);
-  });
-  require_input(!files.empty(), "there is no gauge file among the inputs");
-  return files;
-}
-
-std::vector<Task> listed_tasks(const MeasureOptions& options) {
+std::vector<Task> listed_tasks(const MeasureOptions& options, Monitor& monitor) {
   std::vector<Task> tasks;
   std::map<std::string, std::string> file_by_name;
-  for (const std::string& file : expanded_inputs(options.files)) {
+  for (const std::string& file : gauge_files_of(options, monitor)) {
     const std::string name = options.prefix + std::filesystem::path(file).filename().string();
     const auto [earlier, is_new] = file_by_name.emplace(name, file);
     std::error_code error;
@@ -90,6 +64,7 @@ class FolderRun {
     try {
       group_.run([&] { work_through(); });
     } catch (const std::exception& error) {
+      withdraw();
       if (options_.groups > 1 && group_.ranks().first()) monitor_.group_failed(error);
       throw;
     }
@@ -106,7 +81,7 @@ class FolderRun {
 
   // Finds the fields that need work, and marks them.
   void survey() {
-    tasks_ = listed_tasks(options_);
+    tasks_ = listed_tasks(options_, monitor_);
     bind_folder();
     for (Task& task : tasks_) {
       monitor_.report(
@@ -178,12 +153,41 @@ class FolderRun {
     return differences(to_texts(result.parameters), to_texts(measurer_.record().parameters));
   }
 
-  void bind_folder() const {
-    const std::filesystem::path record = options_.out / "measure.toml";
+  [[nodiscard]] std::filesystem::path record_path() const { return options_.out / "measure.toml"; }
+
+  // A run that began the folder and fails before any result, for lack of memory say, leaves it free for other
+  // parameters.
+  void withdraw() const {
+    try {
+      if (!began_folder_ || options_.groups > 1 || !names_in(options_.out, result_suffix).empty()) return;
+      // The first pass only looks: if another job is at work, all markers stay.
+      for (const bool removing : {false, true}) {
+        for (const Task& task : tasks_) {
+          const FileLock lock(files_of(task).marker, FileLock::Wait::no);
+          if (!lock.held() || !lock.excludes()) return;
+          if (removing) lock.remove_file();
+        }
+      }
+      remove_record(record_path());
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the first error is the one to report
+    }
+  }
+
+  void bind_folder() {
+    const std::filesystem::path record = record_path();
     require_input(!options_.retry_undecided || exists(record),
                   "--retry-undecided needs a folder that measure has started");
     create_folder(options_.out);
-    if (!exists(record)) {  // results may have been copied here without it
+    if (!has_locks(options_.out)) {
+      require_input(!options_.retry_undecided,
+                    "--retry-undecided needs locks, so that every attempt is counted, and {} has none",
+                    options_.out.string());
+      monitor_.warn(fmt::format(
+          "the file system of {} has no locks, so jobs that share it may repeat each other's work",
+          options_.out.string()));
+    }
+    began_folder_ = !exists(record);
+    if (began_folder_) {  // results may have been copied here without it
       for (const std::string& name : names_in(options_.out, result_suffix)) {
         const std::string changed = changed_parameters(read_result(TaskFiles(options_, name).result));
         require_input(changed.empty(), "{} holds results with other parameters ({})", options_.out.string(),
@@ -233,6 +237,7 @@ class FolderRun {
   Measurer measurer_;
   RankGroup group_;
   std::vector<Task> tasks_;
+  bool began_folder_ = false;
 };
 
 }  // namespace

@@ -14,6 +14,18 @@ void add_earlier_attempts(const Task& task, FieldResult& result) {
     result.failure_probability = std::min((Interval(earlier) + result.failure_probability).upper(), 1.0);
 }
 
+// Where the lock does not hold, another job may have finished the field meanwhile. Its result then stays.
+bool takes_newer_result(Task& task, const std::filesystem::path& path) {
+  try {
+    const FieldResult found = read_result(path);
+    if (found.status == Status::bad || found.attempts <= task.attempts) return false;
+    task.take(found);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 TaskFiles::TaskFiles(const MeasureOptions& options, const std::string& name)
@@ -71,12 +83,13 @@ void RankGroup::measure(Task& task) const {
 void RankGroup::measure_together(Task& task) const {
   const TaskFiles files(*options_, task.name);
   FieldResult result = measurer_->run(task.file, files.modes);
+  task.measured = true;
+  if (ranks().sum(int{ranks().first() && takes_newer_result(task, files.result)}) > 0) return;
   add_earlier_attempts(task, result);
   // What an undecided result holds is worth more than the news that this attempt was refused.
   if (task.status != "undecided" || result.status != Status::bad)
     write_result(files.result, result, measurer_->ranks());
   task.take(result);
-  task.measured = true;
 }
 
 }  // namespace epsqcd::ensemble

@@ -102,8 +102,12 @@ void declare(Options& options, Measurement& measurement) {
 }
 
 void declare(Options& options, MeasureOptions& measure) {
-  options.value("FILES", "", measure.files, "Gauge files, or folders of them").required = true;
+  options.value("FILES", "", measure.files, "Gauge files, or folders of them").check([&measure] {
+    require_input(!measure.files.empty() || !measure.files_from.empty(), "FILES or --files-from is required");
+  });
   declare_required_folder(options, "--out", measure.out, "The folder for the results; a rerun resumes");
+  options.value("--files-from", "FILE", measure.files_from, "A list of further gauge files, one on each line")
+      .reads();
   options
       .value("--prefix", "TEXT", measure.prefix, "Put before the names of the results, to tell streams apart")
       .check([&measure] {
@@ -135,9 +139,10 @@ void declare(Options& options, AnalyseOptions& analyse) {
   options.value("--bin-size", "N", analyse.bin_size, "Neighbouring fields in each bin of the jackknife [{}]")
       .at_least(1);
   options.value("--skip", "N", analyse.skip, "Leave out the first N fields [{}]").at_least(0);
-  options.value("--csv", "FILE", analyse.csv, "Also write all numbers as CSV").check([&analyse] {
-    require_input(!analyse.csv.string().ends_with(result_suffix), "--csv must not name a result file");
-  });
+  options.value("--csv", "FILE", analyse.csv, "Also write all numbers as CSV; - for standard output")
+      .check([&analyse] {
+        require_input(!analyse.csv.string().ends_with(result_suffix), "--csv must not name a result file");
+      });
   options.value("--plots", "DIR", analyse.plots, "Also draw figures, with gnuplot, and keep their scripts");
   options
       .choice("--plot-format", analyse.plot_format, {{"png", PlotFormat::png}, {"pdf", PlotFormat::pdf}},

@@ -7,6 +7,7 @@
 #include <cctype>
 
 #include "core/require.hpp"
+#include "ensemble/options/spelling.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
@@ -116,6 +117,34 @@ Option& Options::operator[](std::string_view name) {
   return *found;
 }
 
+Option* Options::find_key(std::string_view key) {
+  const auto found =
+      std::ranges::find_if(options_, [key](const Option& one) { return is_same_word(one.key(), key); });
+  return found != options_.end() ? &*found : nullptr;
+}
+
+std::string Options::suggest_key(std::string_view key) const {
+  std::vector<std::string> keys;
+  keys.reserve(options_.size());
+  for (const Option& option : options_) keys.push_back(option.key());
+  return suggestion(key, keys);
+}
+
+std::vector<std::string> Options::doubts() const {
+  std::vector<std::string> found;
+  for (const Option& option : options_) {
+    const std::optional<Attribute> value = option.get_();
+    if (!value || !std::holds_alternative<std::vector<double>>(*value)) continue;
+    for (const std::string& text : option.texts_) {
+      if (std::ranges::count(text, ',') != 1 || text.find('.') != std::string::npos) continue;
+      if (text.find_first_not_of("0123456789") != text.find(',')) continue;
+      found.push_back(
+          fmt::format("{} {} is taken as two numbers. For one, write a decimal point", option.name, text));
+    }
+  }
+  return found;
+}
+
 bool Options::given(std::string_view name) const {
   return std::ranges::any_of(options_, [name](const Option& one) { return one.name == name && one.given(); });
 }
@@ -179,12 +208,16 @@ Option& Options::add_choice(std::string_view name, const std::vector<std::string
                             std::string_view help, const std::function<void(std::size_t)>& choose,
                             const Get& get) {
   const auto set = [words, choose](const std::string& text, bool /*first*/) {
-    const auto found = std::ranges::find(words, text);
-    require_input(found != words.end(), "'{}' is not one of {}", text, fmt::join(words, ", "));
+    const auto found =
+        std::ranges::find_if(words, [&](const std::string& word) { return is_same_word(word, text); });
+    require_input(found != words.end(), "'{}' is not one of {}{}", text, fmt::join(words, ", "),
+                  suggestion(text, words));
     choose(found - words.begin());
   };
-  return add(name, fmt::format("{}", fmt::join(words, "|")), std::string(help) + (get() ? " [{}]" : ""), set,
-             get);
+  Option& option = add(name, fmt::format("{}", fmt::join(words, "|")),
+                       std::string(help) + (get() ? " [{}]" : ""), set, get);
+  option.words = words;
+  return option;
 }
 
 }  // namespace epsqcd::ensemble

@@ -39,6 +39,7 @@ class Option {
   std::string placeholder;  ///< stands for the value in the help; empty for a flag
   std::string help;
   std::string group;
+  std::vector<std::string> words;  ///< the values of a choice
   bool repeatable = false;
   bool required = false;
 
@@ -135,11 +136,18 @@ class Options {
   [[nodiscard]] std::deque<Option>& all() { return options_; }
   /// Throws std::logic_error if there is none of this name.
   [[nodiscard]] Option& operator[](std::string_view name);
+  /// The option whose key is this one, however it is spelled (is_same_word). Null if there is none.
+  [[nodiscard]] Option* find_key(std::string_view key);
+  /// For a message on a key that there is not: the closest one, if any is close.
+  [[nodiscard]] std::string suggest_key(std::string_view key) const;
   /// Whether there is an option of this name, and the user gave it.
   [[nodiscard]] bool given(std::string_view name) const;
 
   /// Throws InputError for the first option that fails a check or lacks what it needs.
   void check() const;
+
+  /// Warnings on values that are valid, but may not be what the user meant.
+  [[nodiscard]] std::vector<std::string> doubts() const;
 
   /// The values that go on record, by key.
   [[nodiscard]] Attributes parameters() const;

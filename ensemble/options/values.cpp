@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "core/require.hpp"
+#include "ensemble/options/spelling.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
@@ -46,7 +47,8 @@ void parse_value(std::string_view text, std::filesystem::path& target) {
 }
 
 void parse_value(std::string_view text, double& target) {
-  require_input(read_number(text, target) && std::isfinite(target), "'{}' is not a finite number", text);
+  require_input(read_number(text, target) && std::isfinite(target), "'{}' is not a finite number{}", text,
+                text.find(',') != std::string_view::npos ? ". Write a point for a decimal comma" : "");
   if (target == 0) target = 0;  // -0 would count as another parameter
 }
 
@@ -73,23 +75,32 @@ void parse_value(std::string_view text, std::array<int, 2>& target) {
   target = {numbers[0], numbers[1]};
 }
 
-void parse_value(std::string_view text, std::vector<double>& target) { append_numbers(text, ",", target); }
+void parse_value(std::string_view text, std::vector<double>& target) {
+  // Nobody writes a number of a list with a leading zero, as in "0,01".
+  for (std::size_t at = text.find(",0"); at != std::string_view::npos; at = text.find(",0", at + 1)) {
+    require_input(
+        at + 2 == text.size() || text[at + 2] < '0' || text[at + 2] > '9',
+        "'{}' seems to have a decimal comma. Write a point, since commas separate the numbers of a list",
+        text);
+  }
+  append_numbers(text, ",", target);
+}
 void parse_value(std::string_view text, std::vector<int>& target) { append_numbers(text, ",", target); }
 void parse_value(std::string_view text, std::vector<std::string>& target) {
   parse_value(text, target.emplace_back());
 }
 
 double parse_size(std::string_view text) {
-  if (text == "none") return std::numeric_limits<double>::infinity();
+  if (is_same_word(text, "none")) return std::numeric_limits<double>::infinity();
   std::string_view size = text;
-  if (size.ends_with('B')) size.remove_suffix(1);
+  if (size.ends_with('B') || size.ends_with('b')) size.remove_suffix(1);
   const std::size_t power =
-      size.empty() ? std::string_view::npos : std::string_view("kMGT").find(size.back());
+      size.empty() ? std::string_view::npos : std::string_view("kKmMgGtT").find(size.back());
   double number = 0;
   require_input(power != std::string_view::npos && read_number(size.substr(0, size.size() - 1), number) &&
                     number > 0 && std::isfinite(number),
                 "'{}' is neither a size, such as 800M or 1.5G, nor none", text);
-  return number * std::pow(1000, power + 1);
+  return number * std::pow(1000, 1 + (power >> 1));
 }
 
 std::string typed_text(const Attribute& value) {

@@ -4,11 +4,16 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <spawn.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <cstring>
+#include <fstream>
+#include <sstream>
+#include <system_error>
 
 #include "core/require.hpp"
 #include "ensemble/store/folder.hpp"
@@ -21,24 +26,89 @@ std::string image_name(const std::string& name, PlotFormat format) {
   return name + (format == PlotFormat::png ? ".png" : ".pdf");
 }
 
-void run_gnuplot(const std::filesystem::path& folder, std::string script) {
+// The lines of a script, from 0: the encoding, the terminal, the output, and then what is shown.
+constexpr int output_line = 2;
+
+std::size_t start_of_line(std::string_view script, int line) {
+  std::size_t start = 0;
+  for (int i = 0; i < line; ++i) start = std::min(script.find('\n', start), script.size() - 1) + 1;
+  return start;
+}
+
+std::string content_of(const std::string& script) {
+  return script.substr(start_of_line(script, output_line + 1));
+}
+
+// Empty unless draw_plots() wrote it.
+std::string earlier_script(const std::filesystem::path& folder, const std::string& name) {
+  std::error_code error;
+  if (!is_regular_file(folder / (name + ".gp"), error)) return "";
+  std::ostringstream text;
+  text << std::ifstream(folder / (name + ".gp")).rdbuf();
+  return text.view().starts_with(figure_script_start) ? text.str() : "";
+}
+
+void remove_image(const std::filesystem::path& path) {
+  std::error_code error;
+  if (!is_regular_file(path, error)) return;
+  std::string start(4, ' ');
+  std::ifstream(path, std::ios::binary).read(start.data(), 4);
+  if (start == "\x89PNG" || start == "%PDF") std::filesystem::remove(std::filesystem::canonical(path));
+}
+
+class Descriptor {
+ public:
+  explicit Descriptor(int number) : number_(number) {
+    if (number < 0) throw std::system_error(errno, std::generic_category(), "cannot start gnuplot");
+  }
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  ~Descriptor() { close(number_); }
+  operator int() const { return number_; }
+
+ private:
+  int number_;
+};
+
+pid_t start_gnuplot(const std::filesystem::path& folder, int script, int image) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+  posix_spawn_file_actions_adddup2(&actions, script, STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, image, STDOUT_FILENO);
   std::string program = "gnuplot";
   std::string defaults = "--default-settings";
-  const std::array<char*, 4> arguments{program.data(), defaults.data(), script.data(), nullptr};
+  const std::array<char*, 3> arguments{program.data(), defaults.data(), nullptr};
   pid_t child = 0;
   const int cause = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   require_input(cause == 0,
                 "cannot start gnuplot: {}. Install it (on Debian, gnuplot-nox); the scripts are in {}",
                 std::strerror(cause), folder.string());
-  int status = 0;
-  require_input(waitpid(child, &status, 0) == child && status == 0, "gnuplot failed on {}",
-                (folder / script).string());
+  return child;
+}
+
+// gnuplot does not notice a full disk, so the image comes through a pipe.
+std::string drawn_image(const Plot& plot, const std::filesystem::path& folder) {
+  const std::string text =
+      plot.script.substr(0, start_of_line(plot.script, output_line)) + "\n" + content_of(plot.script);
+  const Descriptor script(memfd_create("script", MFD_CLOEXEC));
+  require_input(pwrite(script, text.data(), text.size(), 0) == std::ssize(text),
+                "cannot write the script {}.gp for gnuplot", plot.name);
+  std::array ends{-1, -1};
+  const Descriptor output(pipe2(ends.data(), O_CLOEXEC) == 0 ? ends[0] : -1);
+  const pid_t child = start_gnuplot(folder, script, Descriptor(ends[1]));
+  std::string image;
+  std::array<char, 4096> piece{};
+  for (ssize_t count = 1; count > 0 || (count < 0 && errno == EINTR);) {
+    count = read(output, piece.data(), piece.size());
+    image.append(piece.data(), std::max<ssize_t>(count, 0));
+  }
+  int status = -1;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  const std::string end = image.substr(image.size() - std::min<std::size_t>(image.size(), 12));
+  require_input(status == 0 && end.find(plot.image.ends_with(".png") ? "IEND" : "%%EOF") != std::string::npos,
+                "gnuplot failed on {}", (folder / (plot.name + ".gp")).string());
+  return image;
 }
 
 }  // namespace
@@ -75,10 +145,22 @@ void claim_plot(Outputs& outputs, const std::filesystem::path& folder, const std
   outputs.claim(folder / image_name(name, format), format == PlotFormat::png ? FileKind::png : FileKind::pdf);
 }
 
+void remove_plot(const std::filesystem::path& folder, const std::string& name) {
+  if (earlier_script(folder, name).empty()) return;
+  for (const PlotFormat format : {PlotFormat::png, PlotFormat::pdf})
+    remove_image(folder / image_name(name, format));
+  std::filesystem::remove(std::filesystem::canonical(folder / (name + ".gp")));
+}
+
 void draw_plots(const std::vector<Plot>& plots, const std::filesystem::path& folder) {
   create_folder(folder);
+  for (const Plot& plot : plots) {
+    if (content_of(earlier_script(folder, plot.name)) != content_of(plot.script))
+      remove_plot(folder, plot.name);
+    remove_image(folder / plot.image);
+  }
   for (const Plot& plot : plots) write_text_file(folder / (plot.name + ".gp"), plot.script);
-  for (const Plot& plot : plots) run_gnuplot(folder, plot.name + ".gp");
+  for (const Plot& plot : plots) write_text_file(folder / plot.image, drawn_image(plot, folder));
 }
 
 }  // namespace epsqcd::ensemble

@@ -43,7 +43,12 @@ class Figure {
 void claim_plot(Outputs& outputs, const std::filesystem::path& folder, const std::string& name,
                 PlotFormat format);
 
-/// Writes each script as NAME.gp, and then runs gnuplot on them. Throws InputError if it is missing or fails.
+/// Removes the script of this name and its images, if draw_plots() wrote the script.
+void remove_plot(const std::filesystem::path& folder, const std::string& name);
+
+/// Writes each script as NAME.gp, and then draws the images, each whole or not at all. Earlier images of
+/// other data go first. Throws InputError if gnuplot is missing or fails, and std::system_error if writing
+/// does.
 void draw_plots(const std::vector<Plot>& plots, const std::filesystem::path& folder);
 
 }  // namespace epsqcd::ensemble

@@ -8,6 +8,7 @@
 #include "core/numerics/interval.hpp"
 #include "core/require.hpp"
 #include "ensemble/statistics/jackknife.hpp"
+#include "ensemble/statistics/uniformity.hpp"
 #include "ensemble/store/attributes.hpp"
 #include "ensemble/theory/random_matrix.hpp"
 
@@ -157,6 +158,7 @@ Analysis analyse(const Sample& sample, int bin_size) {
   analysis.fields = static_cast<int>(sample.fields.size());
   analysis.bins = averager.bins();
   analysis.left_out = sample.left_out;
+  analysis.warnings = signs_of_mixing(sample);
   analysis.assurance = Assurance::proved;
   // A field is undecided only because none of its certificates passed, rightly or not. So those count too.
   Interval failure = 0;

@@ -8,23 +8,49 @@
 #include <utility>
 
 namespace epsqcd::ensemble {
+namespace {
+
+std::string explanation(std::string_view innermost, std::string_view missing_filter) {
+  if (!missing_filter.empty()) {
+    // Such as: required filter 'lzf' is not registered
+    const std::size_t first = missing_filter.find('\'') + 1;
+    return fmt::format(
+        "its data have passed through the filter {}, which this HDF5 library lacks. Write the file again "
+        "with "
+        "compression=\"gzip\" or none, or name the filter's plug-in in HDF5_PLUGIN_PATH",
+        first > 0 ? missing_filter.substr(first, missing_filter.find('\'', first) - first) : "of a plug-in");
+  }
+  if (innermost.find("version") != std::string_view::npos) {
+    return fmt::format(
+        "it seems to have a layout that is too new for HDF5 {}.{}.{} ({}). If h5py wrote it with "
+        "libver=\"latest\", write it again without that",
+        H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE, innermost);
+  }
+  return fmt::format("it is damaged, or not the HDF5 file expected ({})", innermost);
+}
+
+}  // namespace
 
 void throw_library_error() {
   const int system_cause = errno;
   struct Cause {
     std::array<char, 200> text{};
+    std::array<char, 200> missing_filter{};
     bool memory = false;
   } cause;
-  const auto take_innermost = [](unsigned /*depth*/, const H5E_error2_t* error, void* target) -> herr_t {
+  const auto take = [](unsigned depth, const H5E_error2_t* error, void* target) -> herr_t {
     auto& found = *static_cast<Cause*>(target);
-    if (error->desc != nullptr) std::strncpy(found.text.data(), error->desc, found.text.size() - 1);
+    const char* const text = error->desc != nullptr ? error->desc : "";
+    if (std::strstr(text, "required filter") != nullptr)
+      std::strncpy(found.missing_filter.data(), text, found.missing_filter.size() - 1);
+    if (depth > 0) return 0;
+    std::strncpy(found.text.data(), text, found.text.size() - 1);
     found.memory = error->min_num == H5E_NOSPACE || error->min_num == H5E_CANTALLOC;
-    return 1;
+    return 0;
   };
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take, &cause);
   if (cause.memory) throw std::bad_alloc();
-  throw LibraryError(fmt::format("it is damaged, or not the HDF5 file expected ({})", cause.text.data()),
-                     system_cause);
+  throw LibraryError(explanation(cause.text.data(), cause.missing_filter.data()), system_cause);
 }
 
 hid_t pair_type(const char* first, const char* second) {

@@ -5,9 +5,10 @@
 #include <fstream>
 #include <utility>
 
+#include "core/io/atomic_file.hpp"
 #include "ensemble/store/attributes.hpp"
-#include "ensemble/store/folder.hpp"
 #include "ensemble/store/lock.hpp"
+#include "ensemble/text.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
@@ -49,8 +50,10 @@ void bind_parameters(const std::filesystem::path& record, const Attributes& para
                      const Attributes& method, bool any_method) {
   const FileLock lock(record.parent_path() / ".parameters.lock", FileLock::Wait::yes);
   if (!std::filesystem::exists(record)) {
-    return write_text_file(record, fmt::format("{}\n{}{}\n{}", record_heading, record_lines(parameters),
-                                               method_heading, record_lines(method)));
+    io::AtomicFile file(record);
+    file.write(fmt::format("{}\n{}{}\n{}", record_heading, record_lines(parameters), method_heading,
+                           record_lines(method)));
+    if (file.commit_if_absent()) return;  // where the lock does not hold, another job may have come first
   }
   const auto [old_parameters, old_method] = read_record(record);
   std::string changed = differences(old_parameters, to_texts(parameters));
@@ -58,7 +61,14 @@ void bind_parameters(const std::filesystem::path& record, const Attributes& para
   require_input(changed.empty(),
                 "the folder was started with other parameters ({}). Choose another folder, or go on with "
                 "--config {}",
-                changed, record.string());
+                changed, shell_quoted(record.string()));
+}
+
+void remove_record(const std::filesystem::path& record) {
+  const FileLock lock(record.parent_path() / ".parameters.lock", FileLock::Wait::yes);
+  if (!std::filesystem::exists(record)) return;
+  static_cast<void>(read_record(record));
+  std::filesystem::remove(record);
 }
 
 }  // namespace epsqcd::ensemble

@@ -12,4 +12,7 @@ namespace epsqcd::ensemble {
 void bind_parameters(const std::filesystem::path& record, const Attributes& parameters,
                      const Attributes& method, bool any_method = false);
 
+/// Removes the record, if there is one. Throws InputError if the file is something else.
+void remove_record(const std::filesystem::path& record);
+
 }  // namespace epsqcd::ensemble

@@ -6,6 +6,7 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -66,6 +67,20 @@ struct Analysis {
   std::optional<Estimate> sigma;  ///< from the lowest eigenvalue, all sectors together
   std::vector<CorrelatorAverage> correlators;
   std::vector<std::filesystem::path> plots;  ///< the images that were drawn
+  std::vector<std::string> warnings;         ///< signs that the fields do not belong to one ensemble
+};
+
+/// The figures could not be drawn or written, and no image of other data is left in their place.
+class PlotError : public InputError {
+ public:
+  PlotError(const std::string& message, const Analysis& analysis)
+      : InputError(message), analysis_(std::make_shared<Analysis>(analysis)) {}
+
+  /// The numbers, which are complete.
+  [[nodiscard]] const Analysis& analysis() const { return *analysis_; }
+
+ private:
+  std::shared_ptr<const Analysis> analysis_;
 };
 
 enum class PlotFormat { png, pdf };
@@ -81,10 +96,12 @@ struct AnalyseOptions {
   std::string title{};  ///< for the figures
 };
 
-/// Averages what read_sample() gives. The monitor is warned if fields are left out, or the bins are few.
+/// Averages what read_sample() gives. The monitor is warned if fields are left out or do not belong together,
+/// or the bins are few.
 ///
 /// Throws InputError before it starts to work if an option is bad, or if an output would replace an input or
-/// a file of another kind. Also throws it where read_sample() does, and if gnuplot is missing or fails.
+/// a file of another kind. Also throws it where read_sample() does. Throws PlotError if gnuplot is missing or
+/// fails, or an image cannot be written.
 [[nodiscard]] Analysis analyse(const AnalyseOptions& options, const Host& host = {});
 
 /// The same numbers for a sample, from which the caller may have taken fields away. Writes nothing.

@@ -84,6 +84,7 @@ struct MeasureOptions {
   std::filesystem::path save_modes{};  ///< a folder for the low modes of Q of each field
   std::filesystem::path load_modes{};  ///< a folder of modes to start from
   int groups = 1;                      ///< so many equal groups of the host's ranks take different fields
+  std::filesystem::path files_from{};  ///< a text file that names further `files`, one on each line
 };
 
 /// What has become of one field.

@@ -154,6 +154,19 @@ TEST_F(Writing, AKilledProcessLeavesTheOldFile) {
   EXPECT_EQ(content(), "old");
 }
 
+TEST_F(Writing, OfTwoWritersThatWantANewFileTheFirstWins) {
+  {
+    io::AtomicFile first(path);
+    io::AtomicFile second(path);
+    first.write("first");
+    second.write("second");
+    EXPECT_TRUE(first.commit_if_absent());
+    EXPECT_FALSE(second.commit_if_absent());
+  }
+  EXPECT_EQ(content(), "first");
+  EXPECT_EQ(entries_of(folder), 1);
+}
+
 TEST_F(Writing, FollowsALinkAndKeepsPermissions) {
   std::ofstream(path) << "old";
   const fs::perms permissions = fs::perms::owner_read | fs::perms::owner_write | fs::perms::group_write;
