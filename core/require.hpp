@@ -1,7 +1,7 @@
 // The two ways in which a computation refuses. State the condition positively, so that a NaN fails it.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <epsqcd/result.hpp>
 

@@ -2,7 +2,7 @@
 //
 // Times the sign function's series on 12 columns, and bare exchanges. These are the constants
 // of the cost model in docs/parallel.md. Each time is that of the slowest rank, in the best of several runs.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <chrono>

@@ -1,5 +1,5 @@
 // epsqcd bench
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

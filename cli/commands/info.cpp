@@ -1,5 +1,5 @@
 // epsqcd info
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands/commands.hpp"
 #include "cli/output/results.hpp"

@@ -1,6 +1,6 @@
 #include "cli/options/config_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 #include <toml++/toml.h>
 

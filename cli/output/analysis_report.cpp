@@ -1,6 +1,6 @@
 #include "cli/output/analysis_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "cli/output/html.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "ensemble/text.hpp"
 

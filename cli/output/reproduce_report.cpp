@@ -5,7 +5,7 @@
 #include <iterator>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/output/html.hpp"
 #include "ensemble/store/folder.hpp"

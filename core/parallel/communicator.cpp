@@ -1,6 +1,6 @@
 #include "core/parallel/communicator.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,7 @@
 #include "core/parallel/partition.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,5 +1,5 @@
 // A benchmark's name reads operation/L/columns/threads, on L^4 sites. docs/backends.md explains the counters.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <omp.h>
 
 #include <set>

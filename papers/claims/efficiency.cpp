@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <epsqcd/minmax.hpp>
 
 #include "papers/claims.hpp"

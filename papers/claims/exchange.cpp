@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <epsqcd/minmax.hpp>
 #include <epsqcd/reference.hpp>
 

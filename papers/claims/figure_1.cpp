@@ -1,7 +1,7 @@
 // Figure 1: the minmax polynomials of degree 22 and 57.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <epsqcd/minmax.hpp>
 
 #include "papers/claims.hpp"

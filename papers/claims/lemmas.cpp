@@ -1,7 +1,7 @@
 // Sections 5.1 and 5.2: the true errors and their bounds, along a search for the low modes of Q.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "papers/claims.hpp"
 

@@ -1,7 +1,7 @@
 // Section 2.3: the size of the spectral gap, and how it scales.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "ensemble/theory/random_matrix.hpp"
 #include "papers/claims.hpp"

@@ -1,7 +1,7 @@
 // Section 7: the propagator on a field with a zero mode.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "papers/claims.hpp"
 
