@@ -23,8 +23,9 @@ Values from_keywords(const Keywords& keywords) {
   ensemble::Options options;
   declare(options, values);
   for (const auto& [key, items] : keywords) {
-    const auto option = std::ranges::find(options.all(), key, &ensemble::Option::key);
-    if (option == options.all().end()) throw nb::type_error(("unexpected keyword '" + key + "'").c_str());
+    ensemble::Option* const option = options.find_key(key);
+    if (option == nullptr)
+      throw nb::type_error(("unexpected keyword '" + key + "'" + options.suggest_key(key)).c_str());
     std::vector<std::string> texts;
     for (const nb::bytes& item : items) texts.emplace_back(item.c_str(), item.size());
     if (!option->is_flag() || texts != std::vector<std::string>{"false"}) option->assign_list(texts);
