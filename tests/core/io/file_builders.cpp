@@ -297,7 +297,7 @@ std::vector<Sample> peer_samples(const GaugeField& field) {
     const std::string checksum = checksum_record(field, {precision});
     const std::string links = link_data(field, {precision});
     all.push_back({"ildg", grid(field, precision)});
-    all.push_back({"ildg", checksum + (unfilled + record("ildg-binary-data", links))});
+    all.push_back({"ildg", fmt::format("{}{}{}", checksum, unfilled, record("ildg-binary-data", links))});
     all.push_back({"scidac", checksum + record("gpt-binary-data", links)});
     for (const bool big_endian : {true, false}) {
       const Storage storage{precision, big_endian};
