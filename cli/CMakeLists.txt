@@ -13,7 +13,7 @@ endif()
 # What the commands share. Nothing here takes time to run, so it is compiled for the speed of the build.
 add_library(epsqcd_cli STATIC
   options/command_line.cpp options/config_file.cpp options/shell_support.cpp
-  output/analysis_report.cpp output/certify_page.cpp output/html.cpp output/json.cpp output/numbers.cpp
+  output/analysis_report.cpp output/certify_page.cpp output/json.cpp output/numbers.cpp
   output/profile.cpp output/reproduce_report.cpp output/results.cpp output/table.cpp output/terminal.cpp)
 target_link_libraries(epsqcd_cli
   PUBLIC epsqcd::ensemble epsqcd::papers epsqcd::verify epsqcd_job

@@ -36,8 +36,10 @@ class AnalyseCommand final : public Command {
 }  // namespace
 
 CommandEntry analyse_command() {
-  return {"analyse", "Averages over the results of measure, beside random matrix theory",
+  return {"analyse", "Averages over the results of measure, and Sigma and F with a verdict",
           "  epsqcd analyse results\n"
+          "  epsqcd analyse results --beta 5.8 --report report.html\n"
+          "  epsqcd analyse results --flavours 2 --sea-mass 0.003 --spacing 0.11\n"
           "  epsqcd analyse results --bin-size 5 --csv averages.csv --plots figures --title 'beta = 5.8'",
           std::make_unique<AnalyseCommand>()};
 }

@@ -2,9 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "cli/output/results.hpp"
+#include "ensemble/report/sections.hpp"
 
 namespace epsqcd::cli {
 namespace {
@@ -14,49 +13,23 @@ using ensemble::Average;
 using ensemble::CorrelatorAverage;
 using ensemble::EigenvalueAverage;
 
-std::string prediction_text(double x) { return std::isfinite(x) ? fmt::format("{:.4f}", x) : "-"; }
-
-std::string topology_text(const Analysis& analysis) {
-  Rows histogram{{"index"}, {"fields"}};
-  for (const auto& [index, fields] : analysis.histogram) {
-    histogram[0].push_back(fmt::format("{:3}", index));
-    histogram[1].push_back(fmt::format("{:3}", fields));
-  }
-  return table_text(histogram) + "\n" +
-         table_text({{"<nu>", sign_aligned(estimate_text(analysis.mean_index))},
-                     {"<nu^2>", sign_aligned(estimate_text(analysis.mean_squared_index))},
-                     {"<nu^2> / V", sign_aligned(estimate_text(analysis.susceptibility))}});
+std::string sections_text(const std::vector<ensemble::Section>& sections) {
+  std::string text;
+  for (const ensemble::Section& one : sections)
+    text += (text.empty() ? "" : "\n") + one.title + (one.title.empty() ? "" : "\n") + table_text(one.rows);
+  return text;
 }
 
-std::string mean_eigenvalue_text(const Analysis& analysis) {
-  Rows rows{{"|nu|", "k", "fields", "<lambda_k>", "over <lambda_1>", "RMT", "RMT <zeta_k>", "Sigma"}};
-  for (const EigenvalueAverage& one : analysis.eigenvalues) {
-    rows.push_back({std::to_string(one.sector), std::to_string(one.k), std::to_string(one.fields),
-                    estimate_text(one.mean), one.k == 1 ? "" : estimate_text(one.ratio),
-                    one.k == 1 ? "" : prediction_text(one.predicted_ratio),
-                    prediction_text(one.predicted_zeta), estimate_text(one.sigma)});
-  }
-  if (!analysis.sigma) return table_text(rows);
-  return table_text(rows) +
-         fmt::format(
-             "\nSigma  {}, bare, from the lowest eigenvalue in all sectors\n"
-             "It is the condensate only if the ratios agree with random matrix theory (RMT).\n",
-             estimate_text(*analysis.sigma));
+Json estimate_json(const ensemble::Estimate& x) {
+  return Json()
+      .set("value", x.value)
+      .set("error", x.error)
+      .set("gamma_error", x.gamma_error)
+      .set("tau_int", x.tau_int)
+      .set("tau_int_error", x.tau_int_error);
 }
-
-std::string mean_correlator_text(const Analysis& analysis, const std::string& name) {
-  Rows rows{{"t"}};
-  for (int t = 0; t < analysis.dims[3]; ++t) rows.push_back({std::to_string(t)});
-  for (const CorrelatorAverage& one : analysis.correlators) {
-    if (one.name != name || one.sector) continue;
-    rows[0].push_back(fmt::format(" mass {}", one.mass));
-    for (int t = 0; t < analysis.dims[3]; ++t)
-      rows[t + 1].push_back(sign_aligned(estimate_text(one.values[t])));
-  }
-  return rows[0].size() == 1 ? "" : fmt::format("\n{}, all sectors\n{}", name, table_text(rows));
-}
-
-Json estimate_json(const ensemble::Estimate& x) { return Json().set("value", x.value).set("error", x.error); }
+Json optional_json(const std::optional<ensemble::Estimate>& x) { return x ? estimate_json(*x) : Json(); }
+Json sector_json(std::optional<int> sector) { return sector ? Json(*sector) : Json(); }
 Json average_json(const Average& x) { return estimate_json(x).set("bound", x.bound); }
 
 Json mean_eigenvalue_json(const EigenvalueAverage& one) {
@@ -80,40 +53,67 @@ Json mean_correlator_json(const CorrelatorAverage& one, std::size_t times) {
   return Json()
       .set("name", one.name)
       .set("mass", one.mass)
-      .set("sector", one.sector ? Json(*one.sector) : Json())
+      .set("sector", sector_json(one.sector))
       .set("fields", one.fields)
       .set("values", std::move(values));
 }
 
-}  // namespace
-
-std::string estimate_text(const ensemble::Estimate& estimate) {
-  const auto [value, error] = estimate;
-  if (!std::isfinite(value)) return "-";
-  if (!std::isfinite(error)) return fmt::format("{:.6g}(?)", value);
-  if (!(error > 1e-14 * std::abs(value)) || error < 1e-300) return fmt::format("{:.6g}(0)", value);
-  const int place = static_cast<int>(std::floor(std::log10(error / 0.995))) - 1;
-  const int leading = static_cast<int>(std::floor(std::log10(std::max(std::abs(value), error))));
-  const int exponent = leading < -4 || place > 0 ? std::max(leading, place + 1) : 0;
-  const std::string text = fmt::format("{:.{}f}({:.0f})", value / std::pow(10.0, exponent), exponent - place,
-                                       error / std::pow(10.0, place));
-  return exponent == 0 ? text : fmt::format("{}e{:+03}", text, exponent);
+Json fit_json(const ensemble::Fit& fit) {
+  return Json()
+      .set("verdict", to_string(fit.verdict))
+      .set("statement", fit.statement)
+      .set("notes", Json::array(fit.notes))
+      .set("value", optional_json(fit.value))
+      .set("in_mev", optional_json(fit.in_mev))
+      .set("chi_squared", fit.chi_squared)
+      .set("degrees_of_freedom", fit.degrees_of_freedom)
+      .set("probability", fit.probability)
+      .set("fields", fit.fields);
 }
 
+Json constants_json(const ensemble::Constants& constants) {
+  const auto quark = [](const ensemble::QuarkMass& one) {
+    return Json().set("mass", one.mass).set("m_sigma_v", one.m_sigma_v).set("pion", fit_json(one.pion));
+  };
+  const auto curve = [](const ensemble::FittedCurve& one) {
+    return Json()
+        .set("name", one.name)
+        .set("mass", one.mass)
+        .set("sector", sector_json(one.sector))
+        .set("values", Json::array(one.values));
+  };
+  const auto effective = [](const ensemble::EffectiveMass& one) {
+    return Json()
+        .set("mass", one.mass)
+        .set("sector", sector_json(one.sector))
+        .set("values", Json::array(one.values, estimate_json));
+  };
+  return Json()
+      .set("theory", constants.theory)
+      .set("sea_m_sigma_v", Json::array(constants.sea_m_sigma_v))
+      .set("scale", constants.scale)
+      .set("spacing", constants.spacing)
+      .set("volume", constants.volume)
+      .set("susceptibility_in_mev", optional_json(constants.susceptibility_in_mev))
+      .set("t_min", constants.t_min)
+      .set("sigma", fit_json(constants.sigma))
+      .set("z", fit_json(constants.z))
+      .set("f", fit_json(constants.f))
+      .set("f_is_bare", constants.f_is_bare)
+      .set("masses", Json::array(constants.masses, quark))
+      .set("curves", Json::array(constants.curves, curve))
+      .set("effective_masses", Json::array(constants.effective_masses, effective));
+}
+
+}  // namespace
+
 std::string analysis_text(const Analysis& analysis) {
-  std::string text = table_text(
-      {{"fields", fmt::format("{} of {}; {} left out", analysis.fields, dims_text(analysis.dims),
-                              analysis.left_out.size())},
-       {"errors", fmt::format("statistical estimates, by the jackknife over {} bins", analysis.bins)},
-       {"assurance", assurance_text(analysis.assurance, analysis.failure_probability)}});
-  if (!analysis.left_out.empty()) {
-    Rows rows;
-    for (const auto& one : analysis.left_out) rows.push_back({one.name, one.cause, one.reason});
-    text += fmt::format("\nLeft out, which may bias the averages:\n{}", table_text(rows));
-  }
-  text += fmt::format("\n{}", topology_text(analysis));
-  if (!analysis.eigenvalues.empty()) text += fmt::format("\n{}", mean_eigenvalue_text(analysis));
-  return text + mean_correlator_text(analysis, "left_current") + mean_correlator_text(analysis, "pion");
+  std::string text;
+  for (const std::string& sentence : rejections(analysis.constants)) text += sentence + "\n";
+  return fmt::format("{}{}{}\n{}", text, text.empty() ? "" : "\n",
+                     sections_text(summary_sections(
+                         analysis, assurance_text(analysis.assurance, analysis.failure_probability))),
+                     sections_text(average_sections(analysis, {"left_current", "pion"})));
 }
 
 void add_analysis(Json& json, const Analysis& analysis) {
@@ -127,6 +127,7 @@ void add_analysis(Json& json, const Analysis& analysis) {
   const auto correlator = [&](const CorrelatorAverage& one) {
     return mean_correlator_json(one, analysis.dims[3]);
   };
+  const auto stream = [](const auto& one) { return Json().set("name", one.first).set("fields", one.second); };
   json.set("parameters", analysis.parameters)
       .set("dims", Json::array(analysis.dims))
       .set("fields", analysis.fields)
@@ -139,9 +140,12 @@ void add_analysis(Json& json, const Analysis& analysis) {
       .set("mean_index", estimate_json(analysis.mean_index))
       .set("mean_squared_index", estimate_json(analysis.mean_squared_index))
       .set("susceptibility", estimate_json(analysis.susceptibility))
-      .set("sigma", analysis.sigma ? estimate_json(*analysis.sigma) : Json())
+      .set("sigma", optional_json(analysis.sigma))
       .set("eigenvalues", Json::array(analysis.eigenvalues, mean_eigenvalue_json))
-      .set("correlators", Json::array(analysis.correlators, correlator));
+      .set("correlators", Json::array(analysis.correlators, correlator))
+      .set("streams", Json::array(analysis.streams, stream))
+      .set("short_chain", analysis.short_chain)
+      .set("constants", constants_json(analysis.constants));
 }
 
 }  // namespace epsqcd::cli

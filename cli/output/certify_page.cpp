@@ -5,7 +5,8 @@
 
 #include <fmt/format.h>
 
-#include "cli/output/html.hpp"
+#include "cli/output/table.hpp"
+#include "ensemble/report/html.hpp"
 #include "ensemble/store/outputs.hpp"
 
 namespace epsqcd::cli {
@@ -61,8 +62,8 @@ std::string error_plot(const std::vector<Check>& checks) {
         "<line class=\"margin\" x1=\"{7:.1f}\" x2=\"{8:.1f}\" y1=\"{5}\" y2=\"{5}\"/>"
         "<circle cx=\"{7:.1f}\" cy=\"{5}\" r=\"4\"/>"
         "<line class=\"bound\" x1=\"{8:.1f}\" x2=\"{8:.1f}\" y1=\"{9}\" y2=\"{10}\"/></g>\n",
-        colour_class(check), html_escaped(check.statement), check.measured, check.bound, left - 12, y,
-        html_escaped(check.id), x(check.measured), x(check.bound), y - 6, y + 6);
+        colour_class(check), ensemble::html_escaped(check.statement), check.measured, check.bound, left - 12,
+        y, ensemble::html_escaped(check.id), x(check.measured), x(check.bound), y - 6, y + 6);
     y += line;
   }
   return svg + "</svg>\n";
@@ -71,9 +72,10 @@ std::string error_plot(const std::vector<Check>& checks) {
 std::string omission_section(std::string_view title, const std::vector<Omission>& omissions) {
   if (omissions.empty()) return "";
   std::string html = fmt::format("<h2>{}</h2>\n<table>\n", title);
-  html += html_row({"part", "times", "first at", "why"}, "th");
+  html += ensemble::html_row({"part", "times", "first at", "why"}, "th");
   for (const Omission& omission : omissions)
-    html += html_row({omission.part, std::to_string(omission.count), omission.where, omission.reason}, "td");
+    html += ensemble::html_row(
+        {omission.part, std::to_string(omission.count), omission.where, omission.reason}, "td");
   return html + "</table>\n";
 }
 
@@ -98,7 +100,7 @@ Rows check_rows(const Certificate& certificate, bool detailed) {
 }
 
 std::string certificate_page(const Certificate& certificate, const Rows& record, const std::string& verdict) {
-  std::string html = html_summary(verdict, certificate.passed(), record);
+  std::string html = ensemble::html_summary(verdict, certificate.passed(), record);
   html += omission_section("Undecided", certificate.undecided);
   html +=
       "<h2>Measured error against bound</h2>\n<p>The worst trial of each check: a dot marks the measured "
@@ -110,13 +112,13 @@ std::string certificate_page(const Certificate& certificate, const Rows& record,
   html += error_plot(certificate.checks);
   html += "<h2>Checks</h2>\n<div class=\"checks\"><table>\n";
   const Rows rows = check_rows(certificate, true);
-  html += html_row(rows[0], "th");
+  html += ensemble::html_row(rows[0], "th");
   for (std::size_t i = 0; i < certificate.checks.size(); ++i)
-    html +=
-        html_row(rows[i + 1], "td", certificate.checks[i].holds() ? "" : colour_class(certificate.checks[i]));
+    html += ensemble::html_row(rows[i + 1], "td",
+                               certificate.checks[i].holds() ? "" : colour_class(certificate.checks[i]));
   html += "</table></div>\n";
   html += omission_section("Left out", certificate.left_out);
-  return html_page(ensemble::certificate_title, certificate_style, html);
+  return ensemble::html_page(ensemble::certificate_title, certificate_style, html);
 }
 
 }  // namespace epsqcd::cli

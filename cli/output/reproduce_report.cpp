@@ -7,7 +7,8 @@
 
 #include <fmt/format.h>
 
-#include "cli/output/html.hpp"
+#include "cli/output/table.hpp"
+#include "ensemble/report/html.hpp"
 #include "ensemble/store/folder.hpp"
 #include "ensemble/store/lock.hpp"
 
@@ -74,41 +75,30 @@ std::string verdicts_markdown(const Reproduction& reproduction) {
   return text;
 }
 
-std::string file_as_base64(const std::filesystem::path& path) {
-  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+std::string image_in(const std::filesystem::path& path, std::string_view description) {
   std::ifstream file(path, std::ios::binary);
-  const std::string bytes(std::istreambuf_iterator<char>(file), {});
-  std::string text;
-  for (std::size_t i = 0; i < bytes.size(); i += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
-    unsigned group = 0;
-    for (std::size_t k = 0; k < count; ++k) group |= static_cast<unsigned char>(bytes[i + k]) << (16 - 8 * k);
-    for (std::size_t k = 0; k < 4; ++k) text += k <= count ? digits[group >> (18 - 6 * k) & 63] : '=';
-  }
-  return text;
+  return ensemble::html_image(std::string(std::istreambuf_iterator<char>(file), {}), description);
 }
 
 std::string claim_section(const papers::ClaimResult& claim, const std::filesystem::path& figures,
                           bool drawn) {
-  std::string html = fmt::format("<h2>{}: {}</h2>\n<table class=\"findings\">\n{}", claim.claim.name,
-                                 html_escaped(claim.claim.title), html_row(finding_heading, "th"));
+  std::string html =
+      fmt::format("<h2>{}: {}</h2>\n<table class=\"findings\">\n{}", claim.claim.name,
+                  ensemble::html_escaped(claim.claim.title), ensemble::html_row(finding_heading, "th"));
   for (const Finding& finding : claim.findings) {
     const bool bad = finding.violates_bound() || finding.verdict() == Verdict::corrected;
-    html += html_row(finding_cells(finding), "td",
-                     bad                                       ? "bad"
-                     : finding.verdict() == Verdict::confirmed ? ""
-                                                               : "estimate");
+    html += ensemble::html_row(finding_cells(finding), "td",
+                               bad                                       ? "bad"
+                               : finding.verdict() == Verdict::confirmed ? ""
+                                                                         : "estimate");
   }
   html += "</table>\n";
   for (const papers::Chart& chart : claim.charts) {
-    const std::string image =
-        drawn ? fmt::format("<img alt=\"{}\" src=\"data:image/png;base64,{}\">", html_escaped(chart.title),
-                            file_as_base64(figures / chart.plot.image))
-              : "";
+    const std::string image = drawn ? image_in(figures / chart.plot.image, chart.title) : "";
     html += fmt::format(
         "<figure>{0}<figcaption>{1} (<a href=\"figures/{2}.csv\">data</a>, "
         "<a href=\"figures/{2}.gp\">script</a>)</figcaption></figure>\n",
-        image, html_escaped(chart.title), chart.plot.name);
+        image, ensemble::html_escaped(chart.title), chart.plot.name);
   }
   return html;
 }
@@ -195,10 +185,10 @@ void Reproduction::write(const std::filesystem::path& folder, Terminal& terminal
     terminal.warn(fmt::format("the report has no images: {}", error.what()));
     drawn = false;
   }
-  std::string body = html_summary(reproduction_summary(*this), passed(), record);
+  std::string body = ensemble::html_summary(reproduction_summary(*this), passed(), record);
   for (const papers::ClaimResult& claim : claims) body += claim_section(claim, figures, drawn);
   ensemble::write_text_file(folder / "report.html",
-                            html_page(ensemble::reproduction_title, reproduction_style, body));
+                            ensemble::html_page(ensemble::reproduction_title, reproduction_style, body));
   ensemble::write_text_file(folder / "verdicts.md", verdicts_markdown(*this));
 }
 

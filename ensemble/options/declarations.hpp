@@ -33,6 +33,7 @@ void declare(Options& options, GenerateOptions& generate);
 void declare(Options& options, Measurement& measurement);
 void declare(Options& options, MeasureOptions& measure);
 void declare(Options& options, AnalyseOptions& analyse);
+void declare(Options& options, Physics& physics);
 
 /// What a set of values puts on record.
 struct Record {

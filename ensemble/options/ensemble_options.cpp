@@ -4,6 +4,8 @@
 #include "core/require.hpp"
 #include "ensemble/options/declarations.hpp"
 #include "ensemble/store/folder.hpp"
+#include "ensemble/theory/random_matrix.hpp"
+#include "ensemble/theory/scale.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
@@ -148,7 +150,58 @@ void declare(Options& options, AnalyseOptions& analyse) {
       .choice("--plot-format", analyse.plot_format, {{"png", PlotFormat::png}, {"pdf", PlotFormat::pdf}},
               "Of the figures")
       .needs("--plots", drawing);
-  options.value("--title", "TEXT", analyse.title, "For the figures").needs("--plots", drawing);
+  options.value("--report", "FILE", analyse.report, "Also write one HTML page with all tables and figures");
+  options.value("--title", "TEXT", analyse.title, "For the figures and the report")
+      .needs("--plots or --report", [&analyse] { return !analyse.plots.empty() || !analyse.report.empty(); });
+  options.value("--pyerrors", "FILE", analyse.pyerrors, "Also write the observables as JSON for pyerrors")
+      .check([&analyse] {
+        require_input(analyse.pyerrors.empty() || analyse.pyerrors.extension() == ".json",
+                      "--pyerrors needs a name that ends in .json, as that package does");
+      });
+  declare(options, analyse.physics);
+}
+
+void declare(Options& options, Physics& physics) {
+  constexpr int most_flavours = 16;
+  options.group("The theory and the scale");
+  options.value("--flavours", "NF", physics.flavours, "Of sea quarks; 0 for quenched fields [{}]")
+      .within(0, most_flavours);
+  options.value("--sea-mass", "M[,M...]", physics.sea_mass, "One for all flavours, or one for each")
+      .at_least(0)
+      .check([&physics] {
+        const auto masses = std::ssize(physics.sea_mass);
+        require_input(
+            masses == physics.flavours || (masses == 1 && physics.flavours > 0),
+            "--sea-mass needs one mass for all of the --flavours, or one for each; here are {} for {}",
+            masses, physics.flavours);
+      });
+  options.value("--spacing", "FM", physics.spacing, "The lattice spacing in fm").between(0, 10);
+  options.value("--r0", "R", physics.r0, "Or r0 / a, with r0 = 0.5 fm").between(0.05, 1000);
+  options.value("--beta", "B", physics.beta, "Or the coupling of the quenched Wilson action")
+      .within(least_wilson_beta, most_wilson_beta)
+      .check([&physics] {
+        require_input((physics.spacing ? 1 : 0) + (physics.r0 ? 1 : 0) + (physics.beta ? 1 : 0) <= 1,
+                      "give only one of --spacing, --r0 and --beta");
+        require_input(!physics.beta || physics.flavours == 0,
+                      "--beta sets the scale of quenched fields only");
+      });
+  options.group("The fits");
+  options.value("--z", "Z", physics.z, "Normalises the axial current, in place of the Ward identity")
+      .between(0, 100);
+  options.value("--fit-eigenvalues", "K", physics.fit_eigenvalues, "So many of each field enter Sigma [{}]")
+      .within(1, max_predicted_eigenvalues);
+  options
+      .value("--max-sector", "N", physics.max_sector,
+             "Fields with a larger |index| enter neither Sigma nor F")
+      .at_least(0);
+  options
+      .value("--t-min", "T", physics.t_min,
+             "Fit correlators from this distance on [a third of the time extent]")
+      .at_least(1);
+  options
+      .value("--epsilon-limit", "MU", physics.epsilon_limit,
+             "Masses with m Sigma V up to this enter F, and the others Z [{}]")
+      .within(0, 100);
 }
 
 }  // namespace epsqcd::ensemble

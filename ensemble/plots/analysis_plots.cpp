@@ -5,23 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "ensemble/plots/sector_plots.hpp"
+#include "ensemble/plots/style.hpp"
 #include "ensemble/text.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
-
-// A point without an error is drawn without a bar.
-std::string point_row(double x, const Estimate& y) {
-  return fmt::format("{} {} {}\n", x, y.value, std::isfinite(y.error) ? y.error : 0);
-}
-
-std::string bar_style(int colour) { return fmt::format("with yerrorbars lc {} pt 7 lw 1.5", colour); }
-
-// Tics at whole numbers, about ten of them at most.
-std::string whole_axis(char axis, int first, int last) {
-  return fmt::format("set {0}range [{1}:{2}]\nset {0}tics {3}\n", axis, first - 0.6, last + 0.6,
-                     1 + (last - first) / 12);
-}
 
 Figure histogram_figure(const Analysis& analysis) {
   const int reach = std::max({-analysis.histogram.begin()->first, analysis.histogram.rbegin()->first, 1});
@@ -48,71 +37,83 @@ Figure history_figure(const Analysis& analysis) {
                 "set xlabel 'field, in the order of the names'\nset ylabel 'index ν'\nunset key\n");
   std::string rows;
   for (int n = 0; n < analysis.fields; ++n) rows += fmt::format("{} {}\n", n + 1, analysis.history[n].second);
-  figure.add(rows, "with linespoints lc 6 pt 7 ps 0.6", "index");
+  figure.add(rows, "with linespoints lc rgb '#0072b2' pt 7 ps 0.6", "index");
   return figure;
+}
+
+std::string level_rows(int sector, double height) {
+  return fmt::format("{0} {2}\n{1} {2}\n\n", sector - 0.3, sector + 0.3, height);
+}
+
+// Both are by k.
+void add_levels(const Analysis& analysis, const std::map<int, std::string>& measured,
+                const std::map<int, std::string>& predicted, Figure& figure) {
+  for (const auto& [k, rows] : measured) figure.add(rows, bar_style(k - 1), fmt::format("k = {}", k));
+  for (const auto& [k, rows] : predicted) {
+    figure.add(rows, fmt::format("with lines {} lw 1.5", series_colour(k - 1)),
+               k == predicted.begin()->first ? theory_label(analysis.constants) : "");
+  }
 }
 
 Figure eigenvalue_figure(const Analysis& analysis) {
   if (!analysis.sigma) return Figure("");
-  const double scale = analysis.sigma->value * static_cast<double>(volume(analysis.dims));
+  // The predictions for a sea belong to analysis.sigma.
+  const double sigma =
+      analysis.constants.sea_m_sigma_v.empty() ? drawn_sigma(analysis) : analysis.sigma->value;
+  const double scale = sigma * static_cast<double>(volume(analysis.dims));
   std::map<int, std::string> measured;
   std::map<int, std::string> predicted;
   for (const EigenvalueAverage& one : analysis.eigenvalues) {
     if (!std::isfinite(one.predicted_zeta)) continue;
-    measured[one.k] += point_row(one.sector, {scale * one.mean.value, scale * one.mean.error});
-    predicted[one.k] +=
-        fmt::format("{0} {2}\n{1} {2}\n\n", one.sector - 0.3, one.sector + 0.3, one.predicted_zeta);
+    measured[one.k] +=
+        point_row(one.sector, {scale * one.mean.value, scale * as_shown(analysis, one.mean).error});
+    predicted[one.k] += level_rows(one.sector, one.predicted_zeta);
   }
   Figure figure(whole_axis('x', analysis.eigenvalues[0].sector, analysis.eigenvalues.back().sector) +
                 fmt::format("set xlabel 'sector |ν|'\nset ylabel 'mean of λ Σ V, with Σ = {:.4g}'\n"
                             "set yrange [0:*]\nset offsets 0, 0, graph 0.05, 0\n",
-                            analysis.sigma->value));
-  for (const auto& [k, rows] : measured) {
-    figure.add(rows, bar_style(k), fmt::format("k = {}, measured", k));
-    figure.add(predicted[k], fmt::format("with lines lc {} lw 1.5", k), "random matrices");
-  }
+                            sigma));
+  add_levels(analysis, measured, predicted, figure);
   return figure;
 }
 
-Figure correlator_figure(const Analysis& analysis, const std::string& name) {
-  const int first = 1;  // the contact term at t = 0 would dwarf the rest
-  std::vector<const CorrelatorAverage*> chosen;
-  bool positive = true;
-  for (const CorrelatorAverage& one : analysis.correlators) {
-    if (one.name != name || one.sector) continue;
-    chosen.push_back(&one);
-    for (const Average& x : std::span(one.values).subspan(first))
-      positive = positive && x.value > 0 && !(x.error >= x.value);
+Figure ratio_figure(const Analysis& analysis) {
+  std::map<int, std::string> measured;
+  std::map<int, std::string> predicted;
+  for (const EigenvalueAverage& one : analysis.eigenvalues) {
+    if (one.k == 1 || !std::isfinite(one.predicted_ratio)) continue;
+    measured[one.k] += point_row(one.sector, as_shown(analysis, one.ratio));
+    predicted[one.k] += level_rows(one.sector, one.predicted_ratio);
   }
-  Figure figure(whole_axis('x', first, analysis.dims[3] - 1) +
-                fmt::format("set xlabel 'time from the source'\nset ylabel '{}, all sectors'\n{}", name,
-                            positive ? "set logscale y\n" : "set xzeroaxis\n"));
-  for (int m = 0; m < std::ssize(chosen); ++m) {
-    // The masses are moved apart a little, so that their bars do not hide each other.
-    const double shift = 0.2 * (m - (chosen.size() - 1) / 2.0) / chosen.size();
-    std::string rows;
-    for (int t = first; t < analysis.dims[3]; ++t) rows += point_row(t + shift, chosen[m]->values[t]);
-    figure.add(rows, bar_style(m + 1), fmt::format("mass {}", chosen[m]->mass));
-  }
+  if (measured.empty()) return Figure("");
+  Figure figure(whole_axis('x', analysis.eigenvalues[0].sector, analysis.eigenvalues.back().sector) +
+                "set xlabel 'sector |ν|'\nset ylabel '⟨λₖ⟩ / ⟨λ₁⟩'\nset yrange [0:*]\nset offsets 0, 0, "
+                "graph 0.05, 0\n");
+  add_levels(analysis, measured, predicted, figure);
   return figure;
 }
 
-using Drawing = Figure (*)(const Analysis&);
-
-constexpr std::array<std::pair<const char*, Drawing>, 5> drawings{{
+constexpr std::array<std::pair<const char*, Figure (*)(const Analysis&)>, 4> single_figures{{
     {"index", histogram_figure},
     {"history", history_figure},
     {"eigenvalues", eigenvalue_figure},
-    {"left_current", [](const Analysis& analysis) { return correlator_figure(analysis, "left_current"); }},
-    {"pion", [](const Analysis& analysis) { return correlator_figure(analysis, "pion"); }},
+    {"ratios", ratio_figure},
+}};
+
+constexpr std::array<std::pair<const char*, std::vector<Figure> (*)(const Analysis&)>, 4> panel_figures{{
+    {"distributions", distribution_panels},
+    {"left_current", [](const Analysis& analysis) { return correlator_panels(analysis, "left_current"); }},
+    {"pion", [](const Analysis& analysis) { return correlator_panels(analysis, "pion"); }},
+    {"effective_mass", effective_mass_panels},
 }};
 
 }  // namespace
 
 std::vector<std::string> analysis_plot_names() {
   std::vector<std::string> names;
-  names.reserve(drawings.size());
-  for (const auto& [name, draw] : drawings) names.emplace_back(name);
+  names.reserve(single_figures.size() + panel_figures.size());
+  for (const auto& [name, draw] : single_figures) names.emplace_back(name);
+  for (const auto& [name, draw] : panel_figures) names.emplace_back(name);
   return names;
 }
 
@@ -122,9 +123,16 @@ std::vector<Plot> analysis_plots(const Analysis& analysis, std::string_view titl
                   analysis.left_out.empty() ? "" : fmt::format(", {} left out", analysis.left_out.size()));
   const std::string heading = title.empty() ? summary : fmt::format("{} ({})", title, summary);
   std::vector<Plot> plots;
-  for (const auto& [name, draw] : drawings) {
+  for (const auto& [name, draw] : single_figures) {
     const Figure figure = draw(analysis);
     if (!figure.empty()) plots.push_back(figure.plot(name, heading, format));
+  }
+  for (const auto& [name, draw] : panel_figures) {
+    std::vector<Figure> panels = draw(analysis);
+    std::erase_if(panels, [](const Figure& panel) { return panel.empty(); });
+    const int count = static_cast<int>(panels.size());
+    if (count > 0)
+      plots.push_back(Figure::panels(panels, count == 4 ? 2 : std::min(count, 3), name, heading, format));
   }
   return plots;
 }

@@ -8,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstring>
@@ -81,11 +82,25 @@ pid_t start_gnuplot(const std::filesystem::path& folder, int script, int image) 
   pid_t child = 0;
   const int cause = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  require_input(cause == 0,
-                "cannot start gnuplot: {}. Install it (on Debian, gnuplot-nox); the scripts are in {}",
-                std::strerror(cause), folder.string());
+  require_input(cause == 0, "cannot start gnuplot: {}. Install it (on Debian, gnuplot-nox){}",
+                std::strerror(cause), folder.empty() ? "" : "; the scripts are in " + folder.string());
   return child;
 }
+
+// The size is in pixels of a PNG. A PDF is 7 inches wide for each 1000 of them.
+Plot whole_script(const std::string& name, PlotFormat format, int width, int height,
+                  const std::string& rest) {
+  const std::string image = image_name(name, format);
+  const std::string terminal =
+      format == PlotFormat::png
+          ? fmt::format("pngcairo size {},{}", width, height)
+          : fmt::format("pdfcairo pointscale 0.6 size {:.3g},{:.3g}", 0.007 * width, 0.007 * height);
+  return {name, image,
+          fmt::format("{}{} noenhanced font 'sans,12'\nset output '{}'\n{}", figure_script_start, terminal,
+                      image, rest)};
+}
+
+}  // namespace
 
 // gnuplot does not notice a full disk, so the image comes through a pipe.
 std::string drawn_image(const Plot& plot, const std::filesystem::path& folder) {
@@ -111,8 +126,6 @@ std::string drawn_image(const Plot& plot, const std::filesystem::path& folder) {
   return image;
 }
 
-}  // namespace
-
 std::string gnuplot_text(std::string_view text) {
   std::string result = "\"";
   for (const unsigned char c : printable(text)) {
@@ -125,18 +138,43 @@ std::string gnuplot_text(std::string_view text) {
 
 void Figure::add(const std::string& rows, std::string_view style, std::string_view label) {
   if (rows.empty()) return;
+  labels_ += label.empty() ? 0 : 1;
   data_ += fmt::format("$curve{} << END\n{}END\n", curves_.size(), rows);
   curves_.push_back(fmt::format("$curve{} {} title {}", curves_.size(), style, gnuplot_text(label)));
 }
 
+std::string Figure::commands() const {
+  return fmt::format("{}{}plot {}\n", settings_, data_, fmt::join(curves_, ", \\\n     "));
+}
+
 Plot Figure::plot(const std::string& name, std::string_view title, PlotFormat format) const {
-  const bool is_png = format == PlotFormat::png;
-  const std::string image = image_name(name, format);
-  return {name, image,
-          fmt::format("{}{} noenhanced font 'sans,12'\nset output '{}'\n"
-                      "set title {}\nset key outside right top Left reverse\nset grid ytics\n{}{}plot {}\n",
-                      figure_script_start, is_png ? "pngcairo size 1000,600" : "pdfcairo size 7,4", image,
-                      gnuplot_text(title), settings_, data_, fmt::join(curves_, ", \\\n     "))};
+  return whole_script(name, format, 1000, 600,
+                      fmt::format("set title {}\nset key outside right top Left reverse\nset grid ytics\n{}",
+                                  gnuplot_text(title), commands()));
+}
+
+Plot Figure::panels(const std::vector<Figure>& figures, int columns, const std::string& name,
+                    std::string_view title, PlotFormat format) {
+  const auto fullest =
+      std::ranges::max_element(figures, {}, [](const Figure& one) { return one.curves_.size(); });
+  const int rows = static_cast<int>(figures.size() - 1) / columns + 1;
+  const int legend_lines = static_cast<int>(fullest->labels_ + 2) / 3;
+  const int width = std::max(1000, 440 * columns);
+  const double below = 75 + 22 * legend_lines;
+  const double height = (rows == 1 ? 400 : 330 * rows) + below;
+  std::string script = fmt::format(
+      "set multiplot title {} layout {},{} margins screen {:.4f},0.98,{:.4f},{:.4f} spacing screen "
+      "{:.4f},{:.4f}\n",
+      gnuplot_text(title), rows, columns, 125.0 / width, below / height, 1 - 75 / height, 125.0 / width,
+      100 / height);
+  for (const Figure& figure : figures) {
+    script += &figure == &*fullest
+                  ? fmt::format("set key at screen 0.5,0.01 center bottom vertical maxrows {} Left reverse\n",
+                                legend_lines)
+                  : "unset key\n";
+    script += figure.commands();
+  }
+  return whole_script(name, format, width, static_cast<int>(height), script + "unset multiplot\n");
 }
 
 void claim_plot(Outputs& outputs, const std::filesystem::path& folder, const std::string& name,
@@ -160,7 +198,15 @@ void draw_plots(const std::vector<Plot>& plots, const std::filesystem::path& fol
     remove_image(folder / plot.image);
   }
   for (const Plot& plot : plots) write_text_file(folder / (plot.name + ".gp"), plot.script);
-  for (const Plot& plot : plots) write_text_file(folder / plot.image, drawn_image(plot, folder));
+  for (const Plot& plot : plots) {
+    const std::string image = drawn_image(plot, folder);
+    // A link to /dev/null discards a figure.
+    if (std::error_code error; is_character_file(folder / plot.image, error)) {
+      std::ofstream(folder / plot.image, std::ios::binary) << image;
+    } else {
+      write_text_file(folder / plot.image, image);
+    }
+  }
 }
 
 }  // namespace epsqcd::ensemble

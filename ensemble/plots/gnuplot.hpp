@@ -30,10 +30,18 @@ class Figure {
   [[nodiscard]] bool empty() const { return curves_.empty(); }
   [[nodiscard]] Plot plot(const std::string& name, std::string_view title, PlotFormat format) const;
 
+  /// Figures in a grid, with one legend below: that of the figure with the most curves. Settings carry over
+  /// from one to the next.
+  [[nodiscard]] static Plot panels(const std::vector<Figure>& figures, int columns, const std::string& name,
+                                   std::string_view title, PlotFormat format);
+
  private:
+  [[nodiscard]] std::string commands() const;
+
   std::string settings_;
   std::string data_;
   std::vector<std::string> curves_;
+  int labels_ = 0;
 };
 
 /// A gnuplot string that stands for printable(text), and in which nothing is run or substituted.
@@ -45,6 +53,10 @@ void claim_plot(Outputs& outputs, const std::filesystem::path& folder, const std
 
 /// Removes the script of this name and its images, if draw_plots() wrote the script.
 void remove_plot(const std::filesystem::path& folder, const std::string& name);
+
+/// The bytes of the image. Throws InputError if gnuplot is missing or fails. The message then names `folder`,
+/// if the script is there.
+[[nodiscard]] std::string drawn_image(const Plot& plot, const std::filesystem::path& folder = {});
 
 /// Writes each script as NAME.gp, and then draws the images, each whole or not at all. Earlier images of
 /// other data go first. Throws InputError if gnuplot is missing or fails, and std::system_error if writing

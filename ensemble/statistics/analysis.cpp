@@ -1,4 +1,6 @@
-#include <epsqcd/analysis.hpp>
+#include "ensemble/statistics/analysis.hpp"
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -7,6 +9,8 @@
 
 #include "core/numerics/interval.hpp"
 #include "core/require.hpp"
+#include "ensemble/fits/fits.hpp"
+#include "ensemble/options/declarations.hpp"
 #include "ensemble/statistics/jackknife.hpp"
 #include "ensemble/statistics/uniformity.hpp"
 #include "ensemble/store/attributes.hpp"
@@ -36,25 +40,47 @@ struct CorrelatorKind {
   }
 };
 
+// A function of means, for both kinds of error.
+struct Quantity {
+  Resampled resampled;
+  Observable observable;
+
+  friend Quantity operator/(const Quantity& a, const Quantity& b) {
+    return {a.resampled / b.resampled, a.observable / b.observable};
+  }
+  friend Quantity operator/(const Quantity& a, double b) { return {a.resampled / b, 1 / b * a.observable}; }
+  friend Quantity operator/(double a, const Quantity& b) {
+    return {a / b.resampled, a * power(b.observable, -1)};
+  }
+};
+
 class Averager {
  public:
-  Averager(const Sample& sample, int bin_size)
-      : fields_(sample.fields), jackknife_(static_cast<int>(fields_.size()), bin_size) {}
+  Averager(const Sample& sample, int bin_size, const Streams& streams)
+      : fields_(sample.fields), jackknife_(static_cast<int>(fields_.size()), bin_size), streams_(streams) {}
 
   struct Mean {
-    Resampled resampled;
+    Quantity quantity;
     Average average;
-    int fields = 0;
+    std::vector<double> values;
   };
 
   [[nodiscard]] int bins() const { return jackknife_.bins(); }
 
-  [[nodiscard]] Resampled plain_mean(
+  [[nodiscard]] Estimate errors(const Quantity& quantity) const {
+    const Estimate binned = estimate(quantity.resampled);
+    Estimate both = streams_.estimate(quantity.observable);
+    both.value = binned.value;
+    both.error = binned.error;
+    return both;
+  }
+
+  [[nodiscard]] Quantity plain_mean(
       const std::function<std::optional<double>(const FieldResult&)>& pick) const {
     std::vector<std::optional<double>> items;
     items.reserve(fields_.size());
     for (const FieldResult& result : fields_) items.push_back(pick(result));
-    return jackknife_.mean(items);
+    return {jackknife_.mean(items), chain_mean(items)};
   }
 
   // Over the fields of the sector for which `pick` gives a number.
@@ -62,74 +88,86 @@ class Averager {
       std::optional<int> sector,
       const std::function<const Bounded<double>*(const FieldResult&)>& pick) const {
     Interval sum = 0;
-    int count = 0;
-    const Resampled mean = plain_mean([&](const FieldResult& result) -> std::optional<double> {
+    std::vector<double> values;
+    Quantity mean = plain_mean([&](const FieldResult& result) -> std::optional<double> {
       const Bounded<double>* x =
           sector.value_or(sector_of(result)) == sector_of(result) ? pick(result) : nullptr;
       if (x == nullptr) return std::nullopt;
       sum += x->value + Interval(-x->bound, x->bound);
-      ++count;
-      return x->value;
+      return values.emplace_back(x->value);
     });
-    return {mean, {estimate(mean), abs(sum / count - mean[0]).upper()}, count};
+    const Average average{errors(mean),
+                          abs(sum / static_cast<int>(values.size()) - mean.resampled[0]).upper()};
+    return {std::move(mean), average, std::move(values)};
   }
 
  private:
   const std::vector<NamedResult>& fields_;
   Jackknife jackknife_;
+  const Streams& streams_;
 };
 
-void add_eigenvalues(const Averager& averager, const std::set<int>& sectors, Analysis& analysis) {
+void add_eigenvalues(const Averager& averager, const std::set<int>& sectors, const Physics& physics,
+                     Analysis& analysis, Means& means) {
   // A field may hold more than were asked for, but which ones do depends on their eigenvalues.
   const auto wanted = attribute<std::int64_t>(analysis.parameters, "count");
   const int count = static_cast<int>(std::clamp<std::int64_t>(wanted, 0, max_eigenvalue_count));
-  const auto sites = static_cast<double>(volume(analysis.dims));
-  std::map<int, double> lowest_zeta;
+  std::map<int, std::vector<Averager::Mean>> levels;
   for (const int sector : sectors) {
-    std::vector<double> zeta;
-    Resampled lowest;
     for (int k = 0; k < count; ++k) {
-      const auto mean =
-          averager.bounded_mean(sector, [k](const FieldResult& r) { return eigenvalue_of(r, k); });
-      if (mean.fields == 0) break;
-      if (k == 0) {
-        lowest = mean.resampled;
-        if (sector <= max_predicted_sector) {
-          zeta = approx_mean_scaled_eigenvalues(sector, std::min(count, max_predicted_eigenvalues));
-          lowest_zeta[sector] = zeta[0];
-        }
-        zeta.resize(count, std::nan(""));
-      }
-      analysis.eigenvalues.push_back({sector, k + 1, mean.fields, mean.average,
-                                      estimate(mean.resampled / lowest), zeta[k], zeta[k] / zeta[0],
-                                      estimate(zeta[k] / sites / mean.resampled)});
+      auto mean = averager.bounded_mean(sector, [k](const FieldResult& r) { return eigenvalue_of(r, k); });
+      if (mean.values.empty()) break;
+      means.eigenvalues[sector].fields = static_cast<int>(mean.values.size());
+      means.eigenvalues[sector].values.push_back(mean.quantity.observable);
+      levels[sector].push_back(std::move(mean));
+    }
+  }
+  const double sites = means.sites();
+  const Sea sea = scaled_sea(physics, physics.flavours == 0 ? 0 : sigma_v_from_lowest(means, physics));
+  std::map<int, double> lowest_zeta;
+  for (const auto& [sector, own] : levels) {
+    std::vector<double> zeta;
+    if (sector <= max_predicted_sector) {
+      zeta = approx_mean_scaled_eigenvalues(sector, std::min(count, max_predicted_eigenvalues), sea);
+      lowest_zeta[sector] = zeta[0];
+    }
+    zeta.resize(count, unknown);
+    for (int k = 0; k < std::ssize(own); ++k) {
+      const auto& [quantity, average, values] = own[k];
+      analysis.eigenvalues.push_back({sector, k + 1, static_cast<int>(values.size()), average,
+                                      averager.errors(quantity / own[0].quantity), zeta[k], zeta[k] / zeta[0],
+                                      averager.errors(zeta[k] / sites / quantity), values});
     }
   }
   if (lowest_zeta.empty()) return;
-  const Resampled scale = averager.plain_mean([&](const FieldResult& result) -> std::optional<double> {
+  const Quantity scale = averager.plain_mean([&](const FieldResult& result) -> std::optional<double> {
     const Bounded<double>* lowest = eigenvalue_of(result, 0);
     if (lowest == nullptr || !lowest_zeta.contains(sector_of(result))) return std::nullopt;
     return lowest->value / lowest_zeta.at(sector_of(result));
   });
-  analysis.sigma = estimate(1 / sites / scale);
+  analysis.sigma = averager.errors(1 / sites / scale);
 }
 
 // A correlator that some fields lack, as the pion at mass 0 where there are zero modes, has no average.
 void add_correlator(const Averager& averager, const CorrelatorKind& kind, std::size_t mass_number,
-                    CorrelatorAverage correlator, Analysis& analysis) {
+                    CorrelatorAverage correlator, Analysis& analysis, Means& means) {
   const std::size_t times = analysis.dims[3];
+  Series series{correlator.fields, {}};
   for (std::size_t n = 0; n < (correlator.two_times ? times * times : times); ++n) {
-    const auto mean = averager.bounded_mean(correlator.sector, [&](const FieldResult& result) {
+    auto mean = averager.bounded_mean(correlator.sector, [&](const FieldResult& result) {
       return mass_number < result.propagators.size() ? kind.entry(result.propagators[mass_number], n)
                                                      : nullptr;
     });
-    if (mean.fields != correlator.fields) return;
+    if (std::ssize(mean.values) != correlator.fields) return;
     correlator.values.push_back(mean.average);
+    if (!correlator.two_times) series.values.push_back(std::move(mean.quantity.observable));
   }
+  if (!correlator.two_times)
+    means.correlators[{correlator.name, correlator.mass, correlator.sector}] = std::move(series);
   analysis.correlators.push_back(std::move(correlator));
 }
 
-void add_correlators(const Averager& averager, const FieldResult& first, Analysis& analysis) {
+void add_correlators(const Averager& averager, const FieldResult& first, Analysis& analysis, Means& means) {
   using P = Propagator<double>;
   constexpr std::array<CorrelatorKind, 4> kinds{{{"left_current", &P::left_current, nullptr},
                                                  {"pion", &P::pion, nullptr},
@@ -142,16 +180,58 @@ void add_correlators(const Averager& averager, const FieldResult& first, Analysi
       for (const auto& [sector, fields] : groups) {
         add_correlator(averager, kind, m,
                        {kind.name, first.propagators[m].mass, sector, fields, kind.square != nullptr, {}},
-                       analysis);
+                       analysis, means);
       }
     }
   }
 }
 
+// All but the means themselves.
+Means means_frame(const Sample& sample) {
+  std::vector<std::string> names;
+  names.reserve(sample.fields.size());
+  for (const NamedResult& result : sample.fields) names.push_back(result.name);
+  const FieldResult& first = sample.fields[0];
+  const Attributes parameters =
+      first.parameters | Attributes{{"s", KernelParameters().s}, {"source", "point"}};
+  Means means{Streams(names), first.dims(), attribute<double>(parameters, "s"),
+              attribute<std::string>(parameters, "source")};
+  for (const Propagator<double>& one : first.propagators) {
+    if (std::ranges::count(means.masses, one.mass) == 0) means.masses.push_back(one.mass);
+  }
+  return means;
+}
+
+std::string short_chain_warning(const Analysis& analysis, const Streams& streams) {
+  // In units of tau_int. In a shorter stream, the window cuts off much of the autocorrelation.
+  constexpr double least_length = 50;
+  if (analysis.histogram.size() == 1 && analysis.fields > 1)
+    return "the index never changes, so the chain may be too short to show its slowest mode";
+  const Constants& constants = analysis.constants;
+  std::pair<double, std::string> slowest{0.5, "independent fields"};
+  const auto consider = [&slowest](const char* name, const std::optional<Estimate>& x) {
+    if (x && x->tau_int > slowest.first) slowest = {x->tau_int, name};
+  };
+  consider("the index", analysis.mean_index);
+  consider("the squared index", analysis.mean_squared_index);
+  consider("the lowest eigenvalue", analysis.sigma);
+  consider("Sigma", constants.sigma.value);
+  consider("Z", constants.z.value);
+  consider("F", constants.f.value);
+  for (const QuarkMass& quark : constants.masses) consider("the pion", quark.pion.value);
+  if (streams.typical_length() >= least_length * slowest.first) return "";
+  return fmt::format(
+      "the chain is too short for reliable errors: tau_int is {:.2g} for {}, so a stream needs {:.0f} fields",
+      slowest.first, slowest.second, std::ceil(least_length * slowest.first));
+}
+
 }  // namespace
 
-Analysis analyse(const Sample& sample, int bin_size) {
-  const Averager averager(sample, bin_size);
+FullAnalysis full_analysis(const Sample& sample, int bin_size, const Physics& physics) {
+  checked_record(physics);
+  require_input(!sample.fields.empty(), "the sample has no field");
+  Means means = means_frame(sample);
+  const Averager averager(sample, bin_size, means.streams);
   Analysis analysis;
   analysis.dims = sample.fields[0].dims();
   analysis.parameters = sample.fields[0].parameters;
@@ -179,15 +259,26 @@ Analysis analyse(const Sample& sample, int bin_size) {
   }
   analysis.failure_probability = analysis.assurance == Assurance::proved ? 0 : min(failure, 1).upper();
 
-  const Resampled squared =
+  const Quantity index = averager.plain_mean([](const FieldResult& r) { return r.index.value_or(0); });
+  const Quantity squared =
       averager.plain_mean([](const FieldResult& r) { return std::pow(sector_of(r), 2); });
-  analysis.mean_index =
-      estimate(averager.plain_mean([](const FieldResult& r) { return r.index.value_or(0); }));
-  analysis.mean_squared_index = estimate(squared);
-  analysis.susceptibility = estimate(squared / static_cast<double>(volume(analysis.dims)));
-  if (analysis.parameters.contains("count")) add_eigenvalues(averager, sectors, analysis);
-  add_correlators(averager, sample.fields[0], analysis);
-  return analysis;
+  analysis.mean_index = averager.errors(index);
+  analysis.mean_squared_index = averager.errors(squared);
+  analysis.susceptibility = averager.errors(squared / means.sites());
+  means.index = index.observable;
+  means.squared_index = squared.observable;
+  if (analysis.parameters.contains("count")) add_eigenvalues(averager, sectors, physics, analysis, means);
+  add_correlators(averager, sample.fields[0], analysis, means);
+
+  auto [constants, fitted] = fit_constants(means, physics);
+  analysis.constants = std::move(constants);
+  for (const auto& [name, fields] : means.streams.all()) analysis.streams.emplace_back(name, fields.size());
+  analysis.short_chain = short_chain_warning(analysis, means.streams);
+  return {std::move(analysis), std::move(means), std::move(fitted)};
+}
+
+Analysis analyse(const Sample& sample, int bin_size, const Physics& physics) {
+  return full_analysis(sample, bin_size, physics).analysis;
 }
 
 }  // namespace epsqcd::ensemble

@@ -16,10 +16,13 @@ struct CsvRow {
   std::string_view quantity;
   Cell mass{}, sector{}, k{}, t{}, t2{}, fields{}, value{}, error{}, bound{}, prediction{};
   std::string name{}, note{};
+  Cell gamma_error{}, tau_int{};
 
   CsvRow& with(const Estimate& x) {
     value = x.value;
     error = x.error;
+    gamma_error = x.gamma_error;
+    tau_int = x.tau_int;
     return *this;
   }
   CsvRow& with(const Average& x) {
@@ -28,11 +31,15 @@ struct CsvRow {
   }
 
   [[nodiscard]] std::string line() const {
+    const auto number = [](const Cell& cell) {
+      return cell && std::isfinite(*cell) ? fmt::format(",{}", *cell) : ",";
+    };
     std::string text(quantity);
     for (const Cell& cell : {mass, sector, k, t, t2, fields, value, error, bound, prediction}) {
-      text += cell && std::isfinite(*cell) ? fmt::format(",{}", *cell) : ",";
+      text += number(cell);
     }
-    return fmt::format("{},{},{}\n", text, csv_text(name), csv_text(note));
+    return fmt::format("{},{},{}{}{}\n", text, csv_text(name), csv_text(note), number(gamma_error),
+                       number(tau_int));
   }
 };
 
@@ -60,6 +67,42 @@ std::string correlator_lines(const CorrelatorAverage& one, int times) {
   return text;
 }
 
+std::string fit_lines(const std::string& name, const Fit& fit, Cell mass = {}) {
+  const std::string title = "fit_" + name;
+  CsvRow row{.quantity = title,
+             .mass = mass,
+             .fields = fit.fields,
+             .name = to_string(fit.verdict),
+             .note = fit.statement};
+  std::string text = (fit.value ? row.with(*fit.value) : row).line();
+  if (fit.in_mev) text += CsvRow{.quantity = title + "_in_mev", .mass = mass}.with(*fit.in_mev).line();
+  if (fit.degrees_of_freedom == 0) return text;
+  return text +
+         CsvRow{.quantity = title + "_chi_squared",
+                .mass = mass,
+                .value = fit.chi_squared,
+                .prediction = fit.degrees_of_freedom}
+             .line() +
+         CsvRow{.quantity = title + "_probability", .mass = mass, .value = fit.probability}.line();
+}
+
+std::string constant_lines(const Constants& constants) {
+  std::string text =
+      CsvRow{.quantity = "theory", .note = constants.theory}.line() +
+      CsvRow{.quantity = "spacing", .value = constants.spacing, .note = constants.scale}.line() +
+      fit_lines("sigma", constants.sigma) + fit_lines("z", constants.z) +
+      fit_lines(constants.f_is_bare ? "bare_f" : "f", constants.f);
+  for (const auto& [mass, mu, pion] : constants.masses)
+    text += CsvRow{.quantity = "m_sigma_v", .mass = mass, .value = mu}.line() +
+            fit_lines("pion_mass", pion, mass);
+  for (const auto& [mass, sector, values] : constants.effective_masses) {
+    for (int t = 0; t < std::ssize(values); ++t)
+      text +=
+          CsvRow{.quantity = "effective_mass", .mass = mass, .sector = sector, .t = t}.with(values[t]).line();
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string csv_text(std::string_view text) {
@@ -75,7 +118,8 @@ std::string csv_text(std::string_view text) {
 }
 
 std::string analysis_csv(const Analysis& analysis) {
-  std::string text = fmt::format("{}value,error,bound,prediction,name,note\n", analysis_table_start);
+  std::string text =
+      fmt::format("{}value,error,bound,prediction,name,note,gamma_error,tau_int\n", analysis_table_start);
   text += CsvRow{.quantity = "assurance",
                  .fields = analysis.fields,
                  .value = analysis.failure_probability,
@@ -96,7 +140,7 @@ std::string analysis_csv(const Analysis& analysis) {
   for (const auto& [name, index] : analysis.history) {
     text += CsvRow{.quantity = "index", .value = index, .name = name}.line();
   }
-  return text;
+  return text + constant_lines(analysis.constants);
 }
 
 }  // namespace epsqcd::ensemble

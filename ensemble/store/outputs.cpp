@@ -88,6 +88,10 @@ Judgement judged(const fs::path& path, FileKind kind) {
       return {"an empty marker", false};
     case FileKind::analysis_table:
       return {"the table of an analysis", start.starts_with(analysis_table_start)};
+    case FileKind::analysis_page:
+      return {"the report of an analysis", is_page(analysis_title)};
+    case FileKind::pyerrors:
+      return {"an export of epsqcd for pyerrors", start.starts_with(pyerrors_start)};
     case FileKind::figure_data:
       return {"the data of a figure",
               start.starts_with("curve,x,y\n") || start.starts_with(analysis_table_start)};

@@ -19,6 +19,8 @@ enum class FileKind {
   modes,
   marker,  ///< of a field that has no result yet
   analysis_table,
+  analysis_page,
+  pyerrors,
   figure_data,
   figure_script,
   png,
@@ -32,6 +34,8 @@ enum class FileKind {
 inline constexpr std::string_view analysis_table_start = "quantity,mass,sector,k,t,t2,fields,";
 inline constexpr std::string_view figure_script_start = "set encoding utf8\nset terminal ";
 inline constexpr std::string_view verdicts_start = "## Verdicts\n\n- command: `epsqcd ";
+inline constexpr std::string_view pyerrors_start = R"({"program": "epsqcd")";
+inline constexpr std::string_view analysis_title = "epsqcd analysis";
 inline constexpr std::string_view certificate_title = "epsqcd certificate";
 inline constexpr std::string_view reproduction_title = "hep-lat/0212012, reproduced";
 

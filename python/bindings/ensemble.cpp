@@ -126,8 +126,64 @@ nb::tuple plain_left_out(const ensemble::LeftOut& one) {
   return nb::make_tuple(file_name(one.name), one.cause, printable(one.reason));
 }
 
-nb::tuple plain_estimate(const ensemble::Estimate& x) { return nb::make_tuple(x.value, x.error); }
-nb::tuple plain_average(const ensemble::Average& x) { return nb::make_tuple(x.value, x.error, x.bound); }
+nb::dict plain_estimate(const ensemble::Estimate& x) {
+  nb::dict result;
+  result["value"] = x.value;
+  result["error"] = x.error;
+  result["gamma_error"] = x.gamma_error;
+  result["tau_int"] = x.tau_int;
+  result["tau_int_error"] = x.tau_int_error;
+  return result;
+}
+
+nb::dict plain_average(const ensemble::Average& x) {
+  nb::dict result = plain_estimate(x);
+  result["bound"] = x.bound;
+  return result;
+}
+
+nb::object plain_if_any(const std::optional<ensemble::Estimate>& x) {
+  return x ? nb::object(plain_estimate(*x)) : nb::none();
+}
+
+nb::dict plain_fit(const ensemble::Fit& fit) {
+  nb::dict result;
+  result["verdict"] = to_string(fit.verdict);
+  result["statement"] = fit.statement;
+  result["notes"] = fit.notes;
+  result["value"] = plain_if_any(fit.value);
+  result["in_mev"] = plain_if_any(fit.in_mev);
+  result["chi_squared"] = fit.chi_squared;
+  result["degrees_of_freedom"] = fit.degrees_of_freedom;
+  result["probability"] = fit.probability;
+  result["fields"] = fit.fields;
+  return result;
+}
+
+nb::dict plain_constants(const ensemble::Constants& found) {
+  nb::dict result;
+  result["theory"] = found.theory;
+  result["sea_m_sigma_v"] = found.sea_m_sigma_v;
+  result["scale"] = found.scale;
+  result["spacing"] = found.spacing;
+  result["volume"] = found.volume;
+  result["susceptibility_in_mev"] = plain_if_any(found.susceptibility_in_mev);
+  result["t_min"] = found.t_min;
+  result["sigma"] = plain_fit(found.sigma);
+  result["z"] = plain_fit(found.z);
+  result["f"] = plain_fit(found.f);
+  result["f_is_bare"] = found.f_is_bare;
+  result["masses"] = list_of(found.masses, [](const auto& one) {
+    return nb::make_tuple(one.mass, one.m_sigma_v, plain_fit(one.pion));
+  });
+  result["curves"] = list_of(found.curves, [](const auto& one) {
+    return nb::make_tuple(one.name, one.mass, one.sector, one.values);
+  });
+  result["effective_masses"] = list_of(found.effective_masses, [](const auto& one) {
+    return nb::make_tuple(one.mass, one.sector, list_of(one.values, plain_estimate));
+  });
+  return result;
+}
 
 nb::dict plain_analysis(const ensemble::Analysis& found) {
   const auto eigenvalue = [](const ensemble::EigenvalueAverage& one) {
@@ -152,10 +208,14 @@ nb::dict plain_analysis(const ensemble::Analysis& found) {
   result["mean_index"] = plain_estimate(found.mean_index);
   result["mean_squared_index"] = plain_estimate(found.mean_squared_index);
   result["susceptibility"] = plain_estimate(found.susceptibility);
-  result["sigma"] = found.sigma ? nb::object(plain_estimate(*found.sigma)) : nb::none();
+  result["sigma"] = plain_if_any(found.sigma);
   result["eigenvalues"] = list_of(found.eigenvalues, eigenvalue);
   result["correlators"] = list_of(found.correlators, correlator);
   result["plots"] = found.plots;
+  result["streams"] = list_of(
+      found.streams, [](const auto& one) { return nb::make_tuple(file_name(one.first), one.second); });
+  result["short_chain"] = found.short_chain;
+  result["constants"] = plain_constants(found.constants);
   return result;
 }
 

@@ -8,16 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import Assurance
+from ._constants import Constants, Estimate, constants_from, with_estimates
 from ._keywords import Path, call, with_keywords
 from ._stored import LeftOut
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A statistical estimate with its standard error, which is NaN if the data are too few to give one."""
-
-    value: float
-    error: float
 
 
 @dataclass(frozen=True)
@@ -55,6 +48,8 @@ class CorrelatorAverage:
     value: NDArray[np.float64]
     error: NDArray[np.float64]
     bound: NDArray[np.float64]
+    gamma_error: NDArray[np.float64]
+    tau_int: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +75,11 @@ class Analysis:
     eigenvalues: tuple[EigenvalueAverage, ...]
     correlators: tuple[CorrelatorAverage, ...]
     plots: list[pathlib.Path]
+    streams: list[tuple[str, int]]
+    """The name of each Markov chain, and its number of fields."""
+    short_chain: str
+    """Why the errors of the Gamma-method are unreliable; empty if they are not."""
+    constants: Constants
 
     def correlator(self, name: str, mass: float, sector: int | None = None) -> CorrelatorAverage:
         """The one of `correlators` with this name, mass and sector. Raises KeyError if there is none."""
@@ -89,27 +89,29 @@ class Analysis:
 def _eigenvalue(found: tuple[Any, ...]) -> EigenvalueAverage:
     sector, k, fields, mean, ratio, zeta, predicted_ratio, sigma = found
     return EigenvalueAverage(
-        sector, k, fields, Average(*mean), Estimate(*ratio), zeta, predicted_ratio, Estimate(*sigma)
+        sector, k, fields, Average(**mean), Estimate(**ratio), zeta, predicted_ratio, Estimate(**sigma)
     )
 
 
 def _correlator(found: tuple[Any, ...], times: int) -> CorrelatorAverage:
     name, mass, sector, fields, two_times, averages = found
-    value, error, bound = np.array(averages).T.reshape((3, times, times) if two_times else (3, times))
-    return CorrelatorAverage(name, mass, sector, fields, value, error, bound)
+    shape = (times, times) if two_times else (times,)
+    parts = ("value", "error", "bound", "gamma_error", "tau_int")
+    arrays = (np.reshape([one[part] for one in averages], shape) for part in parts)
+    return CorrelatorAverage(name, mass, sector, fields, *arrays)
 
 
 @with_keywords
 def analyse(dir: Path, /, *, config: Path | None = None, **options: object) -> Analysis:
     """Averages over the folder that `measure` filled, as `epsqcd analyse` does.
 
-    It warns if fields are left out, or if the bins are too few for reliable errors.
+    It warns if fields are left out, or if the bins are too few or the chain too short for reliable errors.
     """
     found = call("analyse", {"dir": dir, **options}, config, False)
     found["dims"] = tuple(found["dims"])
     found["left_out"] = tuple(LeftOut(*one) for one in found["left_out"])
-    for key in ("mean_index", "mean_squared_index", "susceptibility", "sigma"):
-        found[key] = found[key] and Estimate(*found[key])
+    found = with_estimates(found, "mean_index", "mean_squared_index", "susceptibility", "sigma")
+    found["constants"] = constants_from(found["constants"])
     found["eigenvalues"] = tuple(map(_eigenvalue, found["eigenvalues"]))
     found["correlators"] = tuple(_correlator(one, found["dims"][3]) for one in found["correlators"])
     return Analysis(**found)

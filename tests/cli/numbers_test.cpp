@@ -5,8 +5,8 @@
 #include <bit>
 #include <random>
 
-#include "cli/output/analysis_report.hpp"
 #include "cli/output/multiprecision.hpp"
+#include "ensemble/report/sections.hpp"
 
 namespace epsqcd::cli {
 namespace {
@@ -71,6 +71,7 @@ TEST(Numbers, PassThroughJsonInEveryBit) {
 }
 
 TEST(Numbers, EstimatesShowTwoDigitsOfTheirError) {
+  using ensemble::estimate_text;
   EXPECT_EQ(estimate_text({0.012341, 0.00056}), "0.01234(56)");
   EXPECT_EQ(estimate_text({-2.5, 0.0999}), "-2.50(10)");
   EXPECT_EQ(estimate_text({1.234e-6, 5.6e-8}), "1.234(56)e-06");

@@ -35,6 +35,7 @@ const std::vector<Output> every_output{
     {"certify", {"certify", "@/field", "--html", "@/out/a"}, "a"},
     {"measure_modes", small_measurement + Words{"--save-modes", "@/out"}, "field.modes", false},
     {"csv", {"analyse", "@/results", "--csv", "@/out/a"}, "a"},
+    {"analysis_page", {"analyse", "@/results", "--report", "@/out/a"}, "a"},
     {"script", with_figures, "index.gp"},
     {"png", with_figures, "history.png"},
     {"pdf", with_figures + Words{"--plot-format", "pdf"}, "history.pdf"},

@@ -55,6 +55,24 @@ def test_an_analysis_is_the_mean_of_the_arrays(folder, tmp_path):
     assert (tmp_path / "all.csv").read_text().startswith("quantity,")
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_an_analysis_has_its_constants(tmp_path):
+    epsqcd.generate(tmp_path / "fields", dims=(2, 2, 2, 4), beta=5.7, count=16, thermalise=10, interval=5)
+    quick = {"assurance": "estimated", "tolerance": 1e-3, "accuracy": 1e-2}
+    epsqcd.measure(tmp_path / "fields", tmp_path / "results", count=2, mass=0.5, **quick)
+    analysis = epsqcd.analyse(tmp_path / "results", flavours=2, sea_mass=[0.1, 0.2], r0=2.5, z=1.5, t_min=1)
+    constants = analysis.constants
+    assert analysis.streams == [("field.*.nersc", 16)]
+    assert (constants.spacing, constants.z.value.value, constants.sigma.verdict) == (0.2, 1.5, "rejected")
+    assert constants.sea_m_sigma_v == pytest.approx([32 * m * analysis.sigma.value for m in (0.1, 0.2)])
+    pion = analysis.correlator("pion", 0.5)
+    mass = math.acosh((pion.value[1] + pion.value[3]) / (2 * pion.value[2]))
+    assert constants.effective_masses[0.5, None][1].value == pytest.approx(mass)
+    assert constants.masses[0].pion.in_mev.value == pytest.approx(mass * 197.3269804 / 0.2)
+    assert constants.curves["pion", 0.5, None][1] == pytest.approx(pion.value[2])
+    assert np.all(pion.gamma_error >= pion.error)
+
+
 def test_one_field_gives_what_is_stored_and_agrees_with_an_overlap(folder):
     path = folder / "fields/field.000030.nersc"
     alone, kept = (

@@ -1,10 +1,12 @@
-#include "cli/output/html.hpp"
+#include "ensemble/report/html.hpp"
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "ensemble/text.hpp"
 
-namespace epsqcd::cli {
+namespace epsqcd::ensemble {
 namespace {
 
 constexpr std::string_view page_style = R"(
@@ -20,7 +22,7 @@ td:last-child { overflow-wrap: anywhere }
 
 std::string html_escaped(std::string_view text) {
   std::string result;
-  for (const char c : ensemble::printable(text)) {
+  for (const char c : printable(text)) {
     const bool markup = std::string_view("<>&\"'").find(c) != std::string_view::npos;
     result += markup ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
   }
@@ -33,11 +35,24 @@ std::string html_row(const std::vector<std::string>& cells, std::string_view tag
   return html + "</tr>\n";
 }
 
-std::string html_summary(std::string_view verdict, bool passed, const Rows& record) {
+std::string html_summary(std::string_view verdict, bool passed,
+                         const std::vector<std::vector<std::string>>& record) {
   std::string html = fmt::format("<p class=\"verdict {}\">{}</p>\n<table>\n", passed ? "good" : "bad",
                                  html_escaped(verdict));
   for (const auto& row : record) html += html_row(row, "td");
   return html + "</table>\n";
+}
+
+std::string html_image(std::string_view png, std::string_view description) {
+  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t i = 0; i < png.size(); i += 3) {
+    const std::size_t count = std::min<std::size_t>(3, png.size() - i);
+    unsigned group = 0;
+    for (std::size_t k = 0; k < count; ++k) group |= static_cast<unsigned char>(png[i + k]) << (16 - 8 * k);
+    for (std::size_t k = 0; k < 4; ++k) text += k <= count ? digits[group >> (18 - 6 * k) & 63] : '=';
+  }
+  return fmt::format("<img alt=\"{}\" src=\"data:image/png;base64,{}\">", html_escaped(description), text);
 }
 
 std::string html_page(std::string_view title, std::string_view style, std::string_view body) {
@@ -50,4 +65,4 @@ std::string html_page(std::string_view title, std::string_view style, std::strin
       html_escaped(title), page_style, style, body);
 }
 
-}  // namespace epsqcd::cli
+}  // namespace epsqcd::ensemble

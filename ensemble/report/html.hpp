@@ -5,9 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/output/table.hpp"
-
-namespace epsqcd::cli {
+namespace epsqcd::ensemble {
 
 /// printable(text), with nothing in it that is markup.
 [[nodiscard]] std::string html_escaped(std::string_view text);
@@ -17,9 +15,13 @@ namespace epsqcd::cli {
                                    std::string_view style = "");
 
 /// A sentence in green or red, and a table with a name and a value in each row.
-[[nodiscard]] std::string html_summary(std::string_view verdict, bool passed, const Rows& record);
+[[nodiscard]] std::string html_summary(std::string_view verdict, bool passed,
+                                       const std::vector<std::vector<std::string>>& record);
+
+/// An image that stands in the page itself.
+[[nodiscard]] std::string html_image(std::string_view png, std::string_view description);
 
 /// `style` is CSS beyond that of every page. `body` is markup, and follows the title.
 [[nodiscard]] std::string html_page(std::string_view title, std::string_view style, std::string_view body);
 
-}  // namespace epsqcd::cli
+}  // namespace epsqcd::ensemble
