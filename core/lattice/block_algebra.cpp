@@ -1,5 +1,7 @@
 #include "core/lattice/block_algebra.hpp"
 
+#include <algorithm>
+
 #include "core/lattice/geometry.hpp"
 #include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"

@@ -13,9 +13,58 @@
 namespace epsqcd {
 namespace {
 
-// Encloses h at the y that belongs to z, for -1 <= z <= 1. `unit` is the unit roundoff of Wide.
-template <class Wide, class Real>
-Interval enclose_sign_error(double eps, const std::vector<Real>& coefficients, const Wide& z, double unit) {
+// The point (cos phi, sin phi) for which sqrt(y) = a + (1 - a) sin^2 phi, with a = sqrt(eps).
+struct QuarterCirclePoint {
+  Interval cosine;
+  Interval sine;
+};
+
+template <class Wide>
+QuarterCirclePoint quarter_circle_point(double eps, const Wide& z) {
+  const Interval above = Interval::around(Wide(1 + z)) / 2;
+  const Interval below = Interval::around(Wide(1 - z)) / 2;
+  const Interval edge = sqrt(Interval(eps));
+  const Interval root = sqrt(eps + (1 - Interval(eps)) * above);
+  return {sqrt(below * (1 + edge) / (1 + root)), sqrt(above * (1 + edge) / (root + edge))};
+}
+
+/// Nodes at equal steps in phi, which leave about this slack.
+Nodes choose_nodes(double eps, std::size_t coefficients, double slack) {
+  const double order = 2 * static_cast<double>(coefficients) - 1;
+  const int steps = 2 + static_cast<int>(order * std::numbers::pi / 2 / std::acos(1 / (1 + slack)));
+  const double edge = std::sqrt(eps);
+  Nodes nodes;
+  for (int j = 1; j < steps; ++j) {
+    const double height = std::pow(std::sin(std::numbers::pi / 2 * j / steps), 2);
+    nodes.push_back(std::clamp(height * (2 * edge + (1 - edge) * height) / (1 + edge), 0.0, 1.0));
+  }
+  return nodes;
+}
+
+template <class Real>
+double bound_least_error_below(double eps, const std::vector<Real>& coefficients,
+                               const std::vector<double>& reference) {
+  using Wide = Widened<Real>;
+  if (reference.size() != coefficients.size() + 1) return 0;
+  const double unit = measured_unit_roundoff<Wide>();
+  Interval lowest_even = HUGE_VAL;  // of (-1)^l h
+  Interval lowest_odd = HUGE_VAL;   // of -(-1)^l h
+  for (std::size_t l = 0; l < reference.size(); ++l) {
+    if (!(std::abs(reference[l]) <= 1 && (l == 0 || reference[l - 1] < reference[l]))) return 0;
+    const Interval error = enclose_polynomial_error(eps, coefficients, Wide(reference[l]), unit);
+    lowest_even = min(lowest_even, l % 2 == 0 ? error : -error);
+    lowest_odd = min(lowest_odd, l % 2 == 0 ? -error : error);
+  }
+  const double lower = max(lowest_even, lowest_odd).lower();
+  return lower > 0 ? lower : 0;
+}
+
+}  // namespace
+
+template <class Real>
+Interval enclose_polynomial_error(double eps, const std::vector<Real>& coefficients, const Widened<Real>& z,
+                                  double unit) {
+  using Wide = Widened<Real>;
   using std::sqrt;
   using std::swap;
   const Wide twice = z + z;
@@ -40,45 +89,18 @@ Interval enclose_sign_error(double eps, const std::vector<Real>& coefficients, c
   return Interval::around(Wide(1 - sign)) + Interval(-rounding.upper(), rounding.upper());
 }
 
-// The point (cos phi, sin phi) for which sqrt(y) = a + (1 - a) sin^2 phi, with a = sqrt(eps).
-struct QuarterCirclePoint {
-  Interval cosine;
-  Interval sine;
-};
-
-template <class Wide>
-QuarterCirclePoint quarter_circle_point(double eps, const Wide& z) {
-  const Interval above = Interval::around(Wide(1 + z)) / 2;
-  const Interval below = Interval::around(Wide(1 - z)) / 2;
-  const Interval edge = sqrt(Interval(eps));
-  const Interval root = sqrt(eps + (1 - Interval(eps)) * above);
-  return {sqrt(below * (1 + edge) / (1 + root)), sqrt(above * (1 + edge) / (root + edge))};
-}
-
-/// The nodes aim at equal steps in phi. The proof uses only the steps that they really have.
-int choose_node_count(double order, double slack) {
-  return 2 + static_cast<int>(order * std::numbers::pi / 2 / std::acos(1 / (1 + slack)));
-}
-
-/// (1 + z) / 2 at node j.
-double choose_node(double eps, int j, int steps) {
-  const double edge = std::sqrt(eps);
-  const double height = std::pow(std::sin(std::numbers::pi / 2 * j / steps), 2);
-  return std::clamp(height * (2 * edge + (1 - edge) * height) / (1 + edge), 0.0, 1.0);
-}
-
 template <class Real>
-double bound_error_above(double eps, const std::vector<Real>& coefficients, double slack) {
+double bound_error_above(double eps, const std::vector<Real>& coefficients, Nodes nodes) {
   using Wide = Widened<Real>;
   const double unit = measured_unit_roundoff<Wide>();
   const double order = 2 * static_cast<double>(coefficients.size()) - 1;  // the degree of h in sqrt(y)
-  const int steps = choose_node_count(order, slack);
-  Interval highest = abs(enclose_sign_error(eps, coefficients, Wide(-1), unit));
+  nodes.push_back(1);
+  Interval highest = abs(enclose_polynomial_error(eps, coefficients, Wide(-1), unit));
   Interval chord_squared = 0;
   QuarterCirclePoint previous{1, 0};
-  for (int j = 1; j <= steps; ++j) {
-    const Wide z = j == steps ? Wide(1) : 2 * Wide(choose_node(eps, j, steps)) - 1;
-    highest = max(highest, abs(enclose_sign_error(eps, coefficients, z, unit)));
+  for (const double node : nodes) {
+    const Wide z = 2 * Wide(node) - 1;
+    highest = max(highest, abs(enclose_polynomial_error(eps, coefficients, z, unit)));
     const QuarterCirclePoint point = quarter_circle_point(eps, z);
     chord_squared =
         max(chord_squared, square(point.cosine - previous.cosine) + square(point.sine - previous.sine));
@@ -92,37 +114,21 @@ double bound_error_above(double eps, const std::vector<Real>& coefficients, doub
 }
 
 template <class Real>
-double bound_least_error_below(double eps, const std::vector<Real>& coefficients,
-                               const std::vector<double>& reference) {
-  using Wide = Widened<Real>;
-  if (reference.size() != coefficients.size() + 1) return 0;
-  const double unit = measured_unit_roundoff<Wide>();
-  Interval lowest_even = HUGE_VAL;  // of (-1)^l h
-  Interval lowest_odd = HUGE_VAL;   // of -(-1)^l h
-  for (std::size_t l = 0; l < reference.size(); ++l) {
-    if (!(std::abs(reference[l]) <= 1 && (l == 0 || reference[l - 1] < reference[l]))) return 0;
-    const Interval error = enclose_sign_error(eps, coefficients, Wide(reference[l]), unit);
-    lowest_even = min(lowest_even, l % 2 == 0 ? error : -error);
-    lowest_odd = min(lowest_odd, l % 2 == 0 ? -error : error);
-  }
-  const double lower = max(lowest_even, lowest_odd).lower();
-  return lower > 0 ? lower : 0;
-}
-
-}  // namespace
-
-template <class Real>
 Established<MinmaxPolynomial<Real>> certify_polynomial(double eps, MinmaxCandidate<Real> candidate,
                                                        double slack) {
   require_premise(eps > 0 && eps < 1 && slack > 0 && slack <= 0.5 && !candidate.coefficients.empty(),
                   "a polynomial for eps = {} cannot be bounded", eps);
   const DefaultArithmetic arithmetic;
   const double lower = bound_least_error_below(eps, candidate.coefficients, candidate.reference);
-  const double upper = bound_error_above(eps, candidate.coefficients, slack);
+  const double upper =
+      bound_error_above(eps, candidate.coefficients, choose_nodes(eps, candidate.coefficients.size(), slack));
   return Seal::on(
       MinmaxPolynomial<Real>{eps, std::move(candidate.coefficients), lower, upper, candidate.exchanges});
 }
 
+template Interval enclose_polynomial_error(double, const std::vector<CompiledReal>&,
+                                           const Widened<CompiledReal>&, double);
+template double bound_error_above(double, const std::vector<CompiledReal>&, Nodes);
 template Established<MinmaxPolynomial<CompiledReal>> certify_polynomial(double, MinmaxCandidate<CompiledReal>,
                                                                         double);
 

@@ -7,6 +7,7 @@
 
 #include "core/certify/candidates.hpp"
 #include "core/certify/established.hpp"
+#include "core/numerics/real.hpp"
 
 namespace epsqcd {
 
@@ -21,5 +22,19 @@ template <class Real>
 [[nodiscard]] Established<MinmaxPolynomial<Real>> certify_polynomial(double eps,
                                                                      MinmaxCandidate<Real> candidate,
                                                                      double slack);
+
+// ---- Its parts, which require the same of eps and of the coefficients.
+
+/// Encloses h at the y that belongs to z, for -1 <= z <= 1. `unit` is the unit roundoff of the type of z.
+template <class Real>
+[[nodiscard]] Interval enclose_polynomial_error(double eps, const std::vector<Real>& coefficients,
+                                                const Widened<Real>& z, double unit);
+
+/// Values of (1 + z) / 2 between 0 and 1.
+using Nodes = std::vector<double>;
+
+/// Bounds |h| from its values at both ends and at any nodes. Not finite if they are too far apart.
+template <class Real>
+[[nodiscard]] double bound_error_above(double eps, const std::vector<Real>& coefficients, Nodes nodes);
 
 }  // namespace epsqcd

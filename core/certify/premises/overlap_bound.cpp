@@ -14,7 +14,7 @@ double improbable_overlap(int count, double probability) {
     for (int k = 1; k <= count; ++k) chance *= Interval::around(std::numbers::pi) * square(length) / (2 * k);
     return chance.upper();
   };
-  double length = 1;
+  double length = count;
   while (!(chance_of(length) <= probability) && length > 1e-100) length *= 0.99;
   return chance_of(length) <= probability ? length : 0;
 }

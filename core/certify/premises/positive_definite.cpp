@@ -1,11 +1,8 @@
 // Rump's test for positive definiteness. docs/factorisations.md has the proof.
 #include <cmath>
-#include <limits>
 
 #include "core/certify/premises/factorisation.hpp"
 #include "core/numerics/interval.hpp"
-#include "core/numerics/lapack.hpp"
-#include "core/numerics/real.hpp"
 
 namespace epsqcd {
 namespace {
@@ -21,16 +18,15 @@ bool has_finite_lower_triangle(const Matrix<double>& a) {
 
 // Bounds |A - L L^+| for any Cholesky factorisation that ends, of any A whose diagonal has at most this
 // trace.
-Interval cholesky_backward_error(int size, Interval trace) {
-  const Interval growth = sqrt(Interval(2)) * rounding_growth(2.0 * size + 8, unit_roundoff<double>());
-  const Interval underflow =
-      Interval(32.0 * size) * (size + 2) * std::numeric_limits<double>::min() * (2 + trace);
+Interval cholesky_backward_error(int size, Interval trace, const DenseArithmetic& arithmetic) {
+  const Interval growth = sqrt(Interval(2)) * rounding_growth(2.0 * size + 8, arithmetic.unit);
+  const Interval underflow = Interval(32.0 * size) * (size + 2) * arithmetic.underflow * (2 + trace);
   return growth * (trace + underflow) / max(1 - growth, 0) + underflow;
 }
 
 }  // namespace
 
-bool prove_positive_definite(HermitianEnclosure matrix) {
+bool prove_positive_definite(HermitianEnclosure matrix, const DenseArithmetic& arithmetic) {
   Matrix<double>& a = matrix.entries;
   const int size = a.rows();
   if (a.columns() != size || !(matrix.error >= 0)) return false;
@@ -39,10 +35,10 @@ bool prove_positive_definite(HermitianEnclosure matrix) {
     if (!(a(i, i).real() > 0)) return false;
     trace += a(i, i).real();
   }
-  const Interval shift = cholesky_backward_error(size, trace) + matrix.error;
+  const Interval shift = cholesky_backward_error(size, trace, arithmetic) + matrix.error;
   for (int i = 0; i < size; ++i) a(i, i) = (a(i, i).real() - shift).lower();
 
-  if (!has_finite_lower_triangle(a) || !lapack::cholesky(a) || !has_finite_lower_triangle(a)) return false;
+  if (!has_finite_lower_triangle(a) || !arithmetic.cholesky(a) || !has_finite_lower_triangle(a)) return false;
   for (int i = 0; i < size; ++i) {
     if (!(a(i, i).real() > 0)) return false;
   }

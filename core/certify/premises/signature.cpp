@@ -1,14 +1,11 @@
 // The signature from L D L^+ and a bound on its residual. docs/factorisations.md has the proof.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <vector>
 
 #include "core/certify/premises/factorisation.hpp"
 #include "core/numerics/interval.hpp"
-#include "core/numerics/lapack.hpp"
-#include "core/numerics/real.hpp"
 
 namespace epsqcd {
 namespace {
@@ -20,16 +17,25 @@ double taxicab(std::complex<double> z) { return std::abs(z.real()) + std::abs(z.
 // A permuted hermitian matrix A and its factors, all in the storage of the matrix.
 class IndefiniteFactors {
  public:
-  explicit IndefiniteFactors(Matrix<double> lower) : storage_(std::move(lower)), diagonal_(storage_.rows()) {
+  IndefiniteFactors(Matrix<double> lower, const DenseArithmetic& arithmetic)
+      : storage_(std::move(lower)), diagonal_(storage_.rows()) {
     for (int j = 0; j < size(); ++j) {
       storage_(j, j) = diagonal_[j] = storage_(j, j).real();
       for (int i = j + 1; i < size(); ++i) storage_(j, i) = std::conj(storage_(i, j));
     }
-    pivoting_ = lapack::factorise_indefinite(storage_);
+    pivoting_ = arithmetic.factorise_indefinite(storage_);
   }
 
   [[nodiscard]] int size() const { return storage_.rows(); }
   [[nodiscard]] const Matrix<double>& storage() const { return storage_; }
+
+  // Whether the order is a permutation, and the blocks of D fit side by side.
+  [[nodiscard]] bool is_well_formed() const {
+    std::vector<int> rows(size());
+    std::iota(rows.begin(), rows.end(), 0);
+    const auto fits = [this](int k) { return partner(k) < size() && partner(partner(k)) == k; };
+    return std::ranges::is_permutation(rows, pivoting_.order) && std::ranges::all_of(rows, fits);
+  }
 
   [[nodiscard]] std::complex<double> original(int i, int j) const {
     const int row = pivoting_.order[i];
@@ -119,7 +125,7 @@ std::vector<double> residual_row_sums(const IndefiniteFactors& factors) {
 }
 
 // Bounds the 2-norm of A - L D L^+ by the largest row sum of a symmetric majorant.
-Interval bound_factorisation_residual(const IndefiniteFactors& factors) {
+Interval bound_factorisation_residual(const IndefiniteFactors& factors, const DenseArithmetic& arithmetic) {
   const int size = factors.size();
   std::vector<double> column_sums(size);  // of |L|
   std::vector<double> magnitudes(size);   // the row sums of |A| + |L| |D| |L|^T
@@ -136,16 +142,17 @@ Interval bound_factorisation_residual(const IndefiniteFactors& factors) {
     total += pivot + coupling;
   }
   const std::vector<double> computed = residual_row_sums(factors);
-  const Interval growth = rounding_growth(2.0 * size + 8, unit_roundoff<double>());
+  const Interval growth = rounding_growth(2.0 * size + 8, arithmetic.unit);
   Interval largest = 0;
   for (int i = 0; i < size; ++i) largest = max(largest, computed[i] + growth * magnitudes[i]);
-  const Interval underflow = square(8.0 * size) * std::numeric_limits<double>::min() * total * total;
-  return largest * (1 + rounding_growth(4.0 * size + 16, unit_roundoff<double>())) + underflow;
+  const Interval underflow = square(8.0 * size) * arithmetic.underflow * total * total;
+  return largest * (1 + rounding_growth(4.0 * size + 16, arithmetic.unit)) + underflow;
 }
 
 }  // namespace
 
-std::optional<int> prove_signature(HermitianEnclosure matrix, double least_modulus) {
+std::optional<int> prove_signature(HermitianEnclosure matrix, double least_modulus,
+                                   const DenseArithmetic& arithmetic) {
   const Matrix<double>& a = matrix.entries;
   if (a.rows() != a.columns() || !(matrix.error >= 0 && matrix.error < least_modulus)) return std::nullopt;
   for (int j = 0; j < a.columns(); ++j) {
@@ -153,8 +160,10 @@ std::optional<int> prove_signature(HermitianEnclosure matrix, double least_modul
     for (int i = j + 1; i < a.rows(); ++i) sum += taxicab(a(i, j));
     if (!std::isfinite(sum)) return std::nullopt;
   }
-  const IndefiniteFactors factors(std::move(matrix.entries));
-  if (!((bound_factorisation_residual(factors) + matrix.error).upper() < least_modulus)) return std::nullopt;
+  const IndefiniteFactors factors(std::move(matrix.entries), arithmetic);
+  if (!factors.is_well_formed()) return std::nullopt;
+  if (!((bound_factorisation_residual(factors, arithmetic) + matrix.error).upper() < least_modulus))
+    return std::nullopt;
   return signature_of_pivots(factors);
 }
 

@@ -40,12 +40,12 @@ double sampled_error(double eps, const std::vector<Real>& coefficients, int poin
   return largest;
 }
 
-double bound_error_above(double eps, const std::vector<double>& coefficients, double slack) {
+double delta_upper_of(double eps, const std::vector<double>& coefficients, double slack) {
   return certify_polynomial<double>(eps, {coefficients, {}}, slack)->delta_upper;
 }
 
-double bound_least_error_below(double eps, const std::vector<double>& coefficients,
-                               const std::vector<double>& reference) {
+double delta_lower_of(double eps, const std::vector<double>& coefficients,
+                      const std::vector<double>& reference) {
   return certify_polynomial<double>(eps, {coefficients, reference}, 0.5)->delta_lower;
 }
 
@@ -128,28 +128,28 @@ TEST(Minmax, ReachesFortyDigitsInMultiprecision) {
 
 TEST(MinmaxBounds, HoldForDamagedPolynomials) {
   const auto candidate = approx_minmax<double>(0.01, 12, 1e-6);
-  const double least_above = bound_error_above(0.01, candidate.coefficients, 1e-4);
+  const double least_above = delta_upper_of(0.01, candidate.coefficients, 1e-4);
   for (int k = 0; k <= 12; ++k) {
     auto damaged = candidate.coefficients;
     damaged[k] += k % 2 == 0 ? 0.01 : -1;
     const double sampled = sampled_error(0.01, damaged, 500);
-    for (const double slack : {0.5, 0.01}) EXPECT_GE(bound_error_above(0.01, damaged, slack), sampled);
-    EXPECT_LT(bound_least_error_below(0.01, damaged, candidate.reference), least_above);
+    for (const double slack : {0.5, 0.01}) EXPECT_GE(delta_upper_of(0.01, damaged, slack), sampled);
+    EXPECT_LT(delta_lower_of(0.01, damaged, candidate.reference), least_above);
   }
 }
 
 TEST(MinmaxBounds, GiveNothingForNanOrABadReference) {
   auto candidate = approx_minmax<double>(0.01, 12, 1e-3);
   auto reference = candidate.reference;
-  EXPECT_GT(bound_least_error_below(0.01, candidate.coefficients, reference), 0);
+  EXPECT_GT(delta_lower_of(0.01, candidate.coefficients, reference), 0);
   std::swap(reference[2], reference[4]);
-  EXPECT_EQ(bound_least_error_below(0.01, candidate.coefficients, reference), 0);
+  EXPECT_EQ(delta_lower_of(0.01, candidate.coefficients, reference), 0);
   reference = candidate.reference;
   reference.pop_back();
-  EXPECT_EQ(bound_least_error_below(0.01, candidate.coefficients, reference), 0);
+  EXPECT_EQ(delta_lower_of(0.01, candidate.coefficients, reference), 0);
   candidate.coefficients[3] = std::nan("");
-  EXPECT_EQ(bound_least_error_below(0.01, candidate.coefficients, candidate.reference), 0);
-  EXPECT_FALSE(std::isfinite(bound_error_above(0.01, candidate.coefficients, 0.1)));
+  EXPECT_EQ(delta_lower_of(0.01, candidate.coefficients, candidate.reference), 0);
+  EXPECT_FALSE(std::isfinite(delta_upper_of(0.01, candidate.coefficients, 0.1)));
 }
 
 TEST(SignPolynomial, MeetsItsGoalNearTheLeastDegree) {
