@@ -9,6 +9,25 @@
 namespace epsqcd {
 namespace {
 
+/// A search that has missed a mode this often will go on missing it.
+constexpr int count_attempts = 4;
+/// The threshold lies this far up the gap. The certificate gets cheaper with the room above it.
+constexpr double threshold_place = 0.25;
+/// The part of the gap that is kept clear of its upper end, which is only estimated.
+constexpr double gap_end_margin = 0.05;
+/// Bounds on solutions are inversely proportional to the gap, so a rough one is enough.
+constexpr double gap_accuracy = 0.1;
+/// Residuals aim this far below what Temple's bound needs, to leave room for rounding.
+constexpr double temple_margin = 0.5;
+/// The part of the accuracy that the polynomial of the enclosure may take.
+constexpr double ritz_accuracy_share = 0.1;
+/// A further round lowers the target by a factor from this
+constexpr double least_target_step = 0.2;
+/// to this, since an unresolved mode may be far lower than it seems.
+constexpr double most_target_step = 1e-3;
+/// A certified residual this far above the targets shows that rounding has stopped the search.
+constexpr double rounding_excess = 100;
+
 /// Section 6.2 knows the gap to 10%.
 constexpr double counting_tolerance = 0.1;
 
@@ -26,11 +45,11 @@ std::vector<Established<SectorCount>> DiracModes<Real>::certify_cut(
     const Dirac<Real>& dirac, const std::vector<SectorFinder<Real>*>& finders, int least) {
   double tolerance = counting_tolerance;
   int converged = 0;
-  for (int attempt = 0; attempt < 4; ++attempt) {
+  for (int attempt = 0; attempt < count_attempts; ++attempt) {
     const SectorCut cut = find_sector_cut(dirac, finders, least, tolerance);
     converged = std::accumulate(cut.counts.begin(), cut.counts.end(), 0);
-    const double threshold = cut.below + 0.25 * (cut.above - cut.below);
-    const double above = cut.above - 0.05 * (cut.above - cut.below);
+    const double threshold = cut.below + threshold_place * (cut.above - cut.below);
+    const double above = cut.above - gap_end_margin * (cut.above - cut.below);
     std::vector<Established<SectorCount>> counts;
     for (std::size_t f = 0; f < finders.size(); ++f) {
       SectorFinder<Real>& finder = *finders[f];
@@ -76,28 +95,30 @@ Established<SectorModuli<Real>> DiracModes<Real>::resolve(const Dirac<Real>& dir
   const double finest_zero = std::sqrt(context_->algebra().rounding().unit);
   // The residual at which Temple's bound has the accuracy, for an eigenvalue of D+-.
   const auto enough = [&](double value) {
-    return 0.5 * std::sqrt(accuracy * value * (regular->threshold - search.value(count - 1)) / count);
+    return temple_margin *
+           std::sqrt(accuracy * value * (regular->threshold - search.value(count - 1)) / count);
   };
-  double target = enough(std::max(search.value(0), 1e-3 * regular->threshold));
+  double target = enough(std::max(search.value(0), most_target_step * regular->threshold));
   while (true) {
     search.converge(dirac, count, target);
     const double least = std::sqrt(top * std::max(search.value(0), target * target));
-    const auto ritz = enclose_ritz_values(dirac.sign(), regular->sector,
-                                          context_->algebra().slice(search.vectors(), 0, count),
-                                          0.1 * std::min(accuracy * least / std::sqrt(count), target));
+    const auto ritz = enclose_ritz_values(
+        dirac.sign(), regular->sector, context_->algebra().slice(search.vectors(), 0, count),
+        ritz_accuracy_share * std::min(accuracy * least / std::sqrt(count), target));
     auto moduli = enclose_dirac_moduli(ritz, regular);
     const auto open = std::ranges::find_if(moduli->modes, [&](const auto& mode) {
       return !has_accuracy(mode, accuracy) && !(mode.lower == 0 && mode.upper < finest_zero);
     });
-    if (open == moduli->modes.end() || !(ritz->residual < 100 * count * target)) return moduli;
-    target = std::clamp(enough(open->upper * open->upper / top), 1e-3 * target, 0.2 * target);
+    if (open == moduli->modes.end() || !(ritz->residual < rounding_excess * count * target)) return moduli;
+    target = std::clamp(enough(open->upper * open->upper / top), most_target_step * target,
+                        least_target_step * target);
   }
 }
 
 template <class Real>
 Established<DiracGap> DiracModes<Real>::gap(const Dirac<Real>& dirac) {
   if (gap_) return *gap_;
-  const auto moduli = resolve(dirac, 0.1);
+  const auto moduli = resolve(dirac, gap_accuracy);
   return gap_.emplace(certify_dirac_gap(index(dirac), moduli));
 }
 

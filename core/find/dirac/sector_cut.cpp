@@ -8,8 +8,24 @@
 namespace epsqcd {
 namespace {
 
+/// Each mode below a gap has to be found, which costs about this part of a search.
+constexpr double cost_per_mode_passed = 0.15;
+/// A block whose Ritz values are all below this holds nothing but zero modes,
+constexpr double zero_mode_value = 1e-7;
+/// and so does one below this part of the other sector, whose non-zero spectrum is the same.
+constexpr double zero_mode_share = 0.2;
+/// If the widest gap is this narrow, relatively,
+constexpr double degenerate_width = 0.005;
+/// although the residuals are this small, the block lies inside one level.
+constexpr double degenerate_residual = 0.02;
+/// Each doubt quarters the tolerance. Sectors that differ after so many will not come to agree.
+constexpr int most_doubts = 5;
+
 /// Vectors at the top of a block that only speed up the others.
 constexpr int sector_guards = 1;
+
+/// The block that finds this many modes quickly: convergence rests on the distance to its top.
+int sector_block_for(int modes) { return std::max(8, modes + std::max(4, modes / 2)); }
 
 /// The widest gap between the Ritz values, with a preference for low ones.
 template <class Real>
@@ -28,7 +44,7 @@ SectorCut widest_gap(const std::vector<SectorFinder<Real>*>& finders, int least)
         lowest = f;
       }
     }
-    const double score = (cut.above - cut.below) / (1 + 0.15 * passed);
+    const double score = (cut.above - cut.below) / (1 + cost_per_mode_passed * passed);
     if (score > best_score) {
       best_score = score;
       best = cut;
@@ -43,11 +59,12 @@ bool crowded(const SectorFinder<Real>& finder, const std::vector<SectorFinder<Re
              const SectorCut& cut) {
   const auto last = [](const SectorFinder<Real>& one) { return one.size() - sector_guards - 1; };
   const double highest = finder.value(last(finder)) + finder.residual(last(finder));
-  if (highest < 1e-7) return true;
+  if (highest < zero_mode_value) return true;
   for (const auto* other : finders) {
-    if (highest < 0.2 * other->value(0)) return true;
+    if (highest < zero_mode_share * other->value(0)) return true;
   }
-  return cut.above - cut.below < 0.005 * cut.above && finder.residual(last(finder)) < 0.02 * cut.above;
+  return cut.above - cut.below < degenerate_width * cut.above &&
+         finder.residual(last(finder)) < degenerate_residual * cut.above;
 }
 
 /// The modes that one sector has over the other are zero modes, so their Ritz values are within their
@@ -67,7 +84,7 @@ bool surplus_is_zero(const std::vector<SectorFinder<Real>*>& finders, const Sect
 template <class Real>
 SectorCut find_sector_cut(const Dirac<Real>& dirac, const std::vector<SectorFinder<Real>*>& finders,
                           int least, double tolerance) {
-  const int size = std::max(8, least + std::max(4, least / 2));
+  const int size = sector_block_for(least);
   for (auto* finder : finders) {
     if (finder->size() < size) finder->grow(dirac, size);
   }
@@ -96,7 +113,7 @@ SectorCut find_sector_cut(const Dirac<Real>& dirac, const std::vector<SectorFind
     dirac.context().report_error("low modes of D", worst, allowed);
     if (moved) continue;
     if (!surplus_is_zero(finders, cut)) {
-      require_premise(++doubts < 5, "the low spectra of the two chiralities of D do not match");
+      require_premise(++doubts < most_doubts, "the low spectra of the two chiralities of D do not match");
       tolerance /= 4;
       continue;
     }

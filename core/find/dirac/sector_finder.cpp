@@ -9,8 +9,26 @@
 namespace epsqcd {
 namespace {
 
+/// Rayleigh-Ritz on more would cost more than the sign function.
 constexpr int most_sector_vectors = 512;
+/// A search takes some hundred steps at most, so one that needs this many has stalled.
 constexpr int most_sector_steps = 20000;
+/// Two panels of the fast backend.
+constexpr int small_sector_block = 8;
+/// Random vectors lie high in the spectrum, where so rough an operator will do.
+constexpr double random_vector_accuracy = 0.01;
+/// The error of the operator on a search direction, relative to the top of the block,
+constexpr double direction_accuracy = 0.03;
+/// and at most. A larger one slows the convergence by more than it saves.
+constexpr double coarsest_direction = 0.02;
+/// An image is recomputed when its error reaches this part of the gradient.
+constexpr double stale_drift = 0.5;
+/// Its new error is this part of the gradient, so that it lasts for several steps,
+constexpr double open_refresh_share = 0.01;
+/// or this part for a guard,
+constexpr double guard_refresh_share = 0.05;
+/// but need not be below this part of the target, or of the old error.
+constexpr double least_refresh_share = 0.1;
 
 /// The errors of combinations of columns with independent errors.
 template <class Real>
@@ -135,7 +153,7 @@ void SectorFinder<Real>::grow(const Dirac<Real>& dirac, int size) {
   if (images_.size() < this->size()) refresh(dirac, std::ranges::min(drifts_));
   const int added = static_cast<int>(std::min<std::int64_t>((size + 3) / 4 * 4, most)) - this->size();
   const Block fresh = algebra.approx_orthonormal(context_->start_vectors(added, sector_), vectors_);
-  const Images images = apply(dirac, fresh, 0.01);
+  const Images images = apply(dirac, fresh, random_vector_accuracy);
   std::vector<double> errors = drifts_;
   errors.resize(errors.size() + fresh.size(), images.error);
   vectors_ = algebra.join({&vectors_, &fresh});
@@ -155,10 +173,15 @@ bool SectorFinder<Real>::step(const Dirac<Real>& dirac, const std::vector<double
     const bool open = j < wanted && residual(j) > std::max(targets[j], floor_);
     converged_ -= open ? 1 : 0;
     // Spare lanes cost nothing, so in a small block the finished vectors move on as well.
-    if (open || j >= wanted || (size() <= 8 && gradients_[j] > 2 * drifts_[j])) moving.push_back(j);
-    if (open || j >= wanted) stale = stale || drifts_[j] > std::max(0.5 * gradients_[j], 0.5 * floor_);
-    if (open) needed = std::min(needed, std::max(0.01 * gradients_[j], 0.1 * targets[j]));
-    if (open || j >= wanted) needed = std::min(needed, std::max(0.05 * gradients_[j], 0.1 * drifts_[j]));
+    if (open || j >= wanted || (size() <= small_sector_block && gradients_[j] > 2 * drifts_[j]))
+      moving.push_back(j);
+    if (open || j >= wanted) stale = stale || drifts_[j] > stale_drift * std::max(gradients_[j], floor_);
+    if (open)
+      needed =
+          std::min(needed, std::max(open_refresh_share * gradients_[j], least_refresh_share * targets[j]));
+    if (open || j >= wanted)
+      needed =
+          std::min(needed, std::max(guard_refresh_share * gradients_[j], least_refresh_share * drifts_[j]));
   }
   if (converged_ == wanted) return false;
   require_premise(++steps_ < most_sector_steps,
@@ -169,7 +192,8 @@ bool SectorFinder<Real>::step(const Dirac<Real>& dirac, const std::vector<double
   Block known = algebra.join({&vectors_, &directions_});
   const Block fresh = algebra.approx_orthonormal(algebra.select(gradients(), moving), known);
   known = algebra.join({&known, &fresh});
-  const Images images = apply(dirac, fresh, std::clamp(0.03 * values_.back(), 1e-6, 0.02));
+  const Images images =
+      apply(dirac, fresh, std::clamp(direction_accuracy * values_.back(), 1e-6, coarsest_direction));
   std::vector<double> errors = drifts_;
   errors.insert(errors.end(), direction_drifts_.begin(), direction_drifts_.end());
   errors.resize(known.size(), images.error);

@@ -12,11 +12,61 @@
 namespace epsqcd {
 namespace {
 
+/// Rayleigh-Ritz on more would cost more than the filter.
 constexpr int most_kernel_vectors = 512;
+/// A search takes about ten steps, so one that needs this many has stalled.
 constexpr int most_filter_steps = 80;
+/// Keeps the steps short enough for progress reports and for the rounding of single precision.
 constexpr int most_filter_degree = 3000;
+/// Blocks grow in whole panels of the fast backend.
+constexpr int kernel_block_step = 8;
+/// Above this many sites, a sign function gains from a block of 32 vectors, and below from one of 16.
+constexpr int large_lattice_sites = 1000;
+/// What one step can gain before the rounding of single precision takes over.
+constexpr double step_gain = 1e5;
+/// The damped interval begins at least this factor above the cut, in Q^2, so that the cut gains something.
+constexpr double least_filter_width = 1.05;
+/// The logarithm of the most that a step may lift the lowest vector over the others, before
+constexpr double cautious_range = 12;
+/// and after its residual is below `settled_residual` of the top of the block,
+constexpr double settled_range = 16;
+/// and of the most that it may lift an eigenvalue at zero. More would make the block dependent.
+constexpr double unseen_range = 20;
+constexpr double settled_residual = 1e-3;
+/// Estimated applications of Q, in units of its norm over a gap: for one sign function,
+constexpr double cost_of_sign = 6;
+/// for finding one mode,
+constexpr double cost_of_mode = 20;
+/// and for certifying the gap.
+constexpr double cost_of_gap = 100;
+/// If the whole block lies below this part of the norm, no polynomial can begin at its top.
+constexpr double near_zero_block = 0.002;
+/// Below this part of the norm the degree is so high that more modes pay, up to a block of 64.
+constexpr double costly_gap = 0.02;
+/// In Q^2, a narrower gap at the cut takes too long to certify,
+constexpr double narrowest_cut = 1.004;
+/// and a narrower one to the top of the block too long to converge.
+constexpr double narrowest_block = 1.15;
+/// A Ritz value of Q^2 with a larger relative residual says little about the spectrum.
+constexpr double trusted_ritz_error = 0.03;
+/// The next value has to be known to this part of the gap, since the edge is placed between them.
+constexpr double known_gap_error = 0.1;
+/// The guards rest once the residuals are below this part of the gap,
+constexpr double resting_error = 1e-2;
+/// and as long as each step without them gains this factor.
+constexpr double resting_gain = 0.02;
+/// The aim for a residual of Q^2, in units of that asked of Q, which is the former over about 0.3.
+constexpr double target_share = 0.1;
+/// A residual within this factor of its aim is not worth another step.
+constexpr double target_tolerance = 3;
+/// Within this factor of the unit roundoff, a step that does not halve the residual has met rounding.
+constexpr double rounding_reach = 1e3;
 
+/// Vectors at the top of a block that only speed up the others.
 int guard_vectors(int size) { return std::max(2, size / 8); }
+
+/// The block that finds this many modes quickly: convergence rests on the distance to its top.
+int kernel_block_for(int modes) { return modes + std::max(6, modes / 2); }
 
 /// The series of (T_n(z) / T_n(w) - 1) / (z - w) in the T_k(z), which is 2 U_{n-1-k}(w) / T_n(w), halved at k
 /// = 0.
@@ -34,7 +84,7 @@ std::vector<double> filter_quotient(int n, double w) {
 template <class Real>
 KernelFinder<Real>::KernelFinder(Context<Real>& context, double norm, Block start)
     : context_(&context), norm_(norm), vectors_(std::move(start)) {
-  if (vectors_.size() > 0) grow(std::max(vectors_.size(), 8));
+  if (vectors_.size() > 0) grow(std::max(vectors_.size(), kernel_block_step));
 }
 
 template <class Real>
@@ -44,22 +94,24 @@ void KernelFinder<Real>::grow(int size) {
   require_premise(size_ < most,
                   "the lowest {} eigenvalues of Q show no gap at which to cut; {} of them converged", size_,
                   converged());
-  size_ = static_cast<int>(std::min<std::int64_t>((size + 7) / 8 * 8, most));
+  size_ = static_cast<int>(
+      std::min<std::int64_t>((size + kernel_block_step - 1) / kernel_block_step * kernel_block_step, most));
   steps_since_growth_ = 0;
   rayleigh_ritz();
 }
 
 template <class Real>
 int KernelFinder<Real>::converged() const {
-  const auto open = std::ranges::find_if(errors_, [this](double error) { return error >= 3 * target_; });
+  const auto open =
+      std::ranges::find_if(errors_, [this](double error) { return error >= target_tolerance * target_; });
   return static_cast<int>(open - errors_.begin());
 }
 
 template <class Real>
 void KernelFinder<Real>::widen() {
   if (std::exchange(from_lanczos_, false)) vectors_ = {};
-  grow(size_ + 8);
-  for (int step = 0; step < 2; ++step) filter(0, size_, 0, 1e5);
+  grow(size_ + kernel_block_step);
+  for (int step = 0; step < 2; ++step) filter(0, size_, 0, step_gain);
 }
 
 template <class Real>
@@ -96,12 +148,13 @@ void KernelFinder<Real>::rayleigh_ritz() {
 template <class Real>
 void KernelFinder<Real>::filter(int first, int end, int cut, double gain) {
   const double top = norm_ * norm_;
-  const double eps = std::clamp(std::max(squares_.back(), 1.05 * squares_[cut]) / top, 1e-9, 0.9);
+  const double eps =
+      std::clamp(std::max(squares_.back(), least_filter_width * squares_[cut]) / top, 1e-9, 0.9);
   const auto z = [&](double square) { return (2 * square / top - 1 - eps) / (1 - eps); };
   const auto rate = [&](double square) { return std::acosh(std::max(-z(square), 1 + 1e-14)); };
   // The block has to stay independent in single precision, also if a mode near zero is still missing.
-  const double range = errors_[0] < 1e-3 * squares_.back() ? 16 : 12;
-  const double safe = std::min(range / rate(std::max(squares_[0] - errors_[0], 0.0)), 20 / rate(0));
+  const double range = errors_[0] < settled_residual * squares_.back() ? settled_range : cautious_range;
+  const double safe = std::min(range / rate(std::max(squares_[0] - errors_[0], 0.0)), unseen_range / rate(0));
   const double enough = std::log(2 * gain) / rate(squares_[std::max(cut - 1, 0)]);
   const int degree = static_cast<int>(std::clamp(std::min(safe, enough) + 1, 4.0, 1.0 * most_filter_degree));
 
@@ -127,10 +180,10 @@ int KernelFinder<Real>::choose_cut(const KernelRequest& request) const {
   double least_cost = std::numeric_limits<double>::infinity();
   for (int cut = request.least; cut <= std::min(request.most, size_ - guard_vectors(size_)); ++cut) {
     const double last = cut == 0 ? 0 : squares_[cut - 1];
-    const double sign_cost = 6 * request.sign_applications / std::sqrt(squares_[cut]);
+    const double sign_cost = cost_of_sign * request.sign_applications / std::sqrt(squares_[cut]);
     const double finding_cost =
-        cut == 0 ? 0 : 20 * (from_lanczos_ ? cut : size_) / std::sqrt(squares_.back() - last);
-    const double certifying_cost = 100 / std::sqrt(squares_[cut] - last);
+        cut == 0 ? 0 : cost_of_mode * (from_lanczos_ ? cut : size_) / std::sqrt(squares_.back() - last);
+    const double certifying_cost = cost_of_gap / std::sqrt(squares_[cut] - last);
     const double cost = sign_cost + finding_cost + certifying_cost;
     if (cost < least_cost) {
       least_cost = cost;
@@ -142,21 +195,22 @@ int KernelFinder<Real>::choose_cut(const KernelRequest& request) const {
 
 template <class Real>
 bool KernelFinder<Real>::too_narrow(int cut, const KernelRequest& request) const {
-  if (request.most > 0 && squares_.back() < std::pow(0.002 * norm_, 2))
+  if (request.most > 0 && squares_.back() < std::pow(near_zero_block * norm_, 2))
     return true;  // all of it is near zero
   // Ritz values that are far from converged crowd together whatever the spectrum is.
-  if (steps_since_growth_ < 3 || errors_[std::max(cut - 1, 0)] > 0.03 * squares_[cut]) return false;
+  if (steps_since_growth_ < 3 || errors_[std::max(cut - 1, 0)] > trusted_ritz_error * squares_[cut])
+    return false;
   const double last = cut == 0 ? 0 : squares_[cut - 1];
-  if (squares_[cut] < 1.004 * last || squares_.back() < 1.15 * last) return true;
-  const bool high_degree = squares_[cut] < std::pow(0.02 * norm_, 2);
+  if (squares_[cut] < narrowest_cut * last || squares_.back() < narrowest_block * last) return true;
+  const bool high_degree = squares_[cut] < std::pow(costly_gap * norm_, 2);
   return high_degree && request.sign_applications > 0 && request.most > size_ && size_ < 64;
 }
 
 template <class Real>
 KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
-  const bool large = volume(context_->backend().dims()) > 1000;
-  const int usual = request.sign_applications > 0 && request.most > 0 ? (large ? 32 : 16) : 8;
-  const int size = std::max(usual, request.least + std::max(6, request.least / 2));
+  const bool large = volume(context_->backend().dims()) > large_lattice_sites;
+  const int usual = request.sign_applications > 0 && request.most > 0 ? (large ? 32 : 16) : kernel_block_step;
+  const int size = std::max(usual, kernel_block_for(request.least));
   if (size_ == 0) {
     vectors_ = approx_kernel_start(*context_, norm_, size);
     from_lanczos_ = vectors_.size() > 0;
@@ -165,7 +219,7 @@ KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
   if (residuals_.size() == 0) rayleigh_ritz();
 
   const double floor = 2 * context_->algebra().rounding().unit * norm_ * norm_;
-  const double target = target_ = std::max(0.1 * request.residual, floor);
+  const double target = target_ = std::max(target_share * request.residual, floor);
   double before = std::numeric_limits<double>::infinity();
   bool partly = false;  // whether the last step left vectors out
   for (int step = 0; step < most_filter_steps; ++step) {
@@ -174,8 +228,9 @@ KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
                                          [](double a, double b) { return std::max(a, b); });
     context_->report_error("low modes of Q", std::max(worst, cut == 0 ? errors_[0] : 0), target);
     const double gap = squares_[cut] - (cut == 0 ? 0 : squares_[cut - 1]);
-    const bool accurate = worst < 3 * target || (worst < 1e3 * floor && worst > 0.5 * before);
-    const bool gap_known = errors_[cut] < (cut == 0 ? 0.03 : 0.1) * gap;
+    const bool accurate =
+        worst < target_tolerance * target || (worst < rounding_reach * floor && worst > 0.5 * before);
+    const bool gap_known = errors_[cut] < (cut == 0 ? trusted_ritz_error : known_gap_error) * gap;
     if (too_narrow(cut, request)) {
       grow(size_ + size_ / 2);
     } else if (accurate && gap_known) {
@@ -186,10 +241,10 @@ KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
                       "Q has an eigenvalue below {:.1e}, which takes exact treatment of its low modes",
                       std::sqrt(squares_[0]));
       // The guards rest while they are good enough for the others to converge quickly.
-      partly = gap_known && worst < 1e-2 * gap && (!partly || worst < 0.02 * before);
+      partly = gap_known && worst < resting_error * gap && (!partly || worst < resting_gain * before);
       const int first = partly ? converged() : 0;
       const int end = partly ? std::min(size_, first + (cut - first + 3) / 4 * 4) : size_;
-      filter(first, end, cut, gap_known ? std::min(3 * worst / target, 1e5) : 1e5);
+      filter(first, end, cut, gap_known ? std::min(target_tolerance * worst / target, step_gain) : step_gain);
     }
     before = worst;
   }

@@ -8,8 +8,25 @@
 namespace epsqcd {
 namespace {
 
+/// One panel of the fast backend. Fewer columns converge in fewer applications, but each is slower.
 constexpr int lanczos_columns = 4;
+/// For more, keeping the basis orthogonal takes more memory and time than filtering a block.
 constexpr int most_lanczos_modes = 64;
+/// In a smaller space the basis would be a large part of it.
+constexpr int least_dimension_per_mode = 128;
+/// Enough for the largest Ritz value to be within 0.1% of the norm.
+constexpr int norm_steps = 48;
+/// The filter leaves this many times the wanted modes undamped, so that the last of them converges too.
+constexpr double undamped_per_mode = 3;
+/// Its degree times its edge. It lifts the lowest modes about tenfold, and Lanczos does the rest.
+constexpr double filter_strength = 1.5;
+/// Ritz values that are closer than this part of their mean spacing are taken for one level.
+constexpr double least_level_spacing = 0.02;
+/// Below this coupling the Krylov space has ended, as on unit links.
+constexpr double exhausted_coupling = 1e-3;
+
+/// The basis in which this many modes converge to about the accuracy of single precision.
+int lanczos_basis_for(int modes) { return 7 * modes / 2 + 32; }
 
 /// The Ritz pairs of Q^2 after Lanczos steps on one random vector. The squared first entries of the vectors
 /// estimate the part of the spectrum that lies near each value.
@@ -32,7 +49,7 @@ Eigensystem<Real> lanczos_quadrature(Context<Real>& context, int most_steps) {
     tridiagonal(steps, steps) = diagonal;
     tridiagonal(steps + 1, steps) = coupling;
     previous = std::exchange(current, std::move(next));
-  } while (++steps < most_steps && coupling > 1e-3);
+  } while (++steps < most_steps && coupling > exhausted_coupling);
   return approx_eigensystem(tridiagonal.part(0, 0, steps, steps));
 }
 
@@ -62,7 +79,7 @@ double approx_modulus_of_rank(Context<Real>& context, double rank) {
 
 template <class Real>
 double approx_kernel_norm(Context<Real>& context) {
-  return std::sqrt(to_double(lanczos_quadrature(context, 48).values.back()));
+  return std::sqrt(to_double(lanczos_quadrature(context, norm_steps).values.back()));
 }
 
 // Block Lanczos on a Chebyshev polynomial of Q^2 that lifts the low modes above all others.
@@ -70,13 +87,14 @@ template <class Real>
 Block approx_kernel_start(Context<Real>& context, double norm, int size) {
   const Algebra<Real>& algebra = context.algebra();
   const Backend<Real>& backend = context.backend();
-  if (size > most_lanczos_modes || algebra.dimension(Sector::whole) < 128 * size) return {};
-  const double edge = std::clamp(approx_modulus_of_rank(context, 3.0 * size) / norm, 1e-3, 0.5);
-  const int degree = static_cast<int>(std::ceil(1.5 / edge));
+  if (size > most_lanczos_modes || algebra.dimension(Sector::whole) < least_dimension_per_mode * size)
+    return {};
+  const double edge = std::clamp(approx_modulus_of_rank(context, undamped_per_mode * size) / norm, 1e-3, 0.5);
+  const int degree = static_cast<int>(std::ceil(filter_strength / edge));
   KernelSeries<Real> filter{norm, edge * edge, Table<Real>(degree + 1, 1)};
   filter.coefficients(degree, 0) = degree % 2 == 0 ? 1 : -1;
 
-  const int steps = (7 * size / 2 + 32) / lanczos_columns;
+  const int steps = lanczos_basis_for(size) / lanczos_columns;
   const int total = steps * lanczos_columns;
   const double noise = 100 * backend.rounding(context.search_precision()).unit;
   Matrix<Real> projected(total, total);
@@ -99,7 +117,9 @@ Block approx_kernel_start(Context<Real>& context, double norm, int size) {
   }
   const auto ritz = approx_eigensystem(projected);
   for (int j = 0; j + lanczos_columns <= size; ++j) {
-    if (!(ritz.values[j + lanczos_columns - 1] - ritz.values[j] > -0.02 * ritz.values[j] / size)) return {};
+    if (!(ritz.values[j + lanczos_columns - 1] - ritz.values[j] >
+          -least_level_spacing * ritz.values[j] / size))
+      return {};
   }
   Block vectors = backend.zeros(size, next.precision());
   for (int step = 0; step < steps; ++step)

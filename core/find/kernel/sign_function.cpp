@@ -14,7 +14,7 @@ constexpr double rounding_per_degree = 5e-7 / 0x1p-24;
 constexpr double useful_share_of_mode_error = 0.02;
 /// Nor does it below so many units of roundoff, which Clenshaw's recursion loses anyway.
 constexpr double useful_units = 1e3;
-/// Measured on quenched fields: rounding leaves this many units, divided by the root of eps.
+/// An estimate: rounding leaves this many units, divided by the root of eps.
 constexpr double typical_rounding_units = 1.5;
 
 }  // namespace

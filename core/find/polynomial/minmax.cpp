@@ -14,7 +14,9 @@
 namespace epsqcd {
 namespace {
 
+/// The part by which delta_upper may exceed the maximum, which leaves most of the width to the exchange.
 constexpr double minmax_slack = 0.005;
+/// The public functions promise bounds within this factor of each other.
 constexpr double minmax_width = 1.02;
 
 void require_minmax_eps(double eps) {

@@ -9,6 +9,21 @@
 namespace epsqcd {
 namespace {
 
+/// After so many subtracted systems that did not halve the residual, rounding is what stops it.
+constexpr int most_cycle_setbacks = 4;
+/// After each of them tau shrinks by this factor, which leaves single precision.
+constexpr double setback_caution = 0.03;
+/// The error of a true residual may be this part of what the next system aims at.
+constexpr double true_residual_share = 0.2;
+/// tau |chi| may reach this part of the last residual of a subtracted system.
+constexpr double tau_share = 0.7;
+/// tau stays below this part of the least eigenvalue, and of its limit when a degree has to rise.
+constexpr double tau_margin = 0.1;
+/// The search precision serves while its error is below this part of the least eigenvalue.
+constexpr double search_precision_margin = 0.3;
+/// A system that meets the limit on tau after this gain ends, and does not raise its degree.
+constexpr double enough_cycle_gain = 0.05;
+
 /// What one subtracted system gains. More would need a higher degree; less, more true residuals.
 constexpr double cycle_gain = 5e-3;
 
@@ -28,14 +43,15 @@ class AdaptedCg {
     Block residual = algebra_.copy(source);
     start_ = largest_ratio(algebra_.approx_norms(residual), targets_);
     double excess = start_;
-    for (int setbacks = 0; excess > 1 && setbacks < 4; ++cycle_) {
+    for (int setbacks = 0; excess > 1 && setbacks < most_cycle_setbacks; ++cycle_) {
       const double gain = planned_gain(excess);
       const Cycle outcome = subtracted_system(std::move(residual), gain, excess);
       algebra_.combine(1, solution, 1, outcome.correction);
       if (outcome.excess + outcome.uncertainty <= 1) break;
 
       // Eq. (9.14), accurate enough for the system that follows.
-      const double allowed = 0.2 * std::max(1.0, outcome.excess * planned_gain(outcome.excess));
+      const double allowed =
+          true_residual_share * std::max(1.0, outcome.excess * planned_gain(outcome.excess));
       const double tau = allowed / largest_ratio(algebra_.approx_norms(solution), targets_);
       residual =
           system_.approx_apply(solution, system_.sign->level(tau / system_.sensitivity, Precision::full));
@@ -43,7 +59,7 @@ class AdaptedCg {
       const double before = std::exchange(excess, largest_ratio(algebra_.approx_norms(residual), targets_));
       if (excess > 0.5 * before && excess > 1) {
         ++setbacks;
-        caution_ *= 0.03;
+        caution_ *= setback_caution;
         last_ = {};
       }
     }
@@ -67,11 +83,12 @@ class AdaptedCg {
   /// The cheapest level with an error tau. The search precision is left only after a setback.
   [[nodiscard]] SignLevel<Real> level_for(double tau) const {
     const SignFunction<Real>& sign = *system_.sign;
-    const double accuracy = caution_ * std::min(tau, 0.1 * system_.lowest) / system_.sensitivity;
-    const bool low = caution_ == 1 && sign.search_limit() * system_.sensitivity < 0.3 * system_.lowest;
+    const double accuracy = caution_ * std::min(tau, tau_margin * system_.lowest) / system_.sensitivity;
+    const bool low =
+        caution_ == 1 && sign.search_limit() * system_.sensitivity < search_precision_margin * system_.lowest;
     auto level = sign.level(low ? std::max(accuracy, sign.search_limit()) : accuracy);
     if (control_.adapt_degree) return level;
-    return sign.level(0.1 / (start_ * system_.sensitivity), level.precision);
+    return sign.level(tau_margin / (start_ * system_.sensitivity), level.precision);
   }
 
   [[nodiscard]] double tau_of(const SignLevel<Real>& level) const {
@@ -83,7 +100,7 @@ class AdaptedCg {
     const int size = g.size();
     const double goal = gain * excess;
     const std::vector<double> initial = algebra_.approx_norms(g);
-    SignLevel<Real> level = level_for(0.7 * gain / amplification_);
+    SignLevel<Real> level = level_for(tau_share * gain / amplification_);
     Cycle cycle{backend_.zeros(size, Precision::full), excess, 0};
     std::vector<Real> squares = backend_.dots(g, g);
     std::vector<double> residuals = initial;
@@ -102,8 +119,8 @@ class AdaptedCg {
         }
       }
       if (!(tau_of(level) * step.solution < step.residual)) {
-        if (cycle.excess < 0.05 * excess) break;
-        level = level_for(0.1 * step.residual / step.solution);
+        if (cycle.excess < enough_cycle_gain * excess) break;
+        level = level_for(tau_margin * step.residual / step.solution);
         if (!(tau_of(level) * step.solution < step.residual)) break;
       }
       announce(step, level, cycle.excess);

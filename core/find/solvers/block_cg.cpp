@@ -9,6 +9,27 @@
 namespace epsqcd {
 namespace {
 
+/// The error of a minmax polynomial oscillates, so its root mean square is this part of delta.
+constexpr double typical_error_share = 0.7;
+/// Gram matrices of normalised blocks are noise below so many units of roundoff.
+constexpr double algebra_noise_units = 30;
+/// A residual within this factor of its target is not worth another cycle,
+constexpr double near_enough = 1.2;
+/// nor one within this factor of what the precision allows: the next stage does better.
+constexpr double near_enough_to_rounding = 20;
+/// The part of the goal that the error of a recomputed residual may take.
+constexpr double residual_error_share = 0.3;
+/// A cycle that gains less is a setback.
+constexpr double least_cycle_gain = 0.3;
+/// Each setback scales the errors of the sign function by this,
+constexpr double cycle_caution = 0.1;
+/// and so many end the run.
+constexpr int most_block_setbacks = 3;
+/// A step is about this long at least, relative to its residual: the mean of 1 / A.
+constexpr double least_amplification = 0.3;
+/// A cycle this far from its aim will bring many more directions.
+constexpr double far_from_aim = 10;
+
 /// What the recursion gains before the residual is recomputed. More takes higher degrees; less, more
 /// recomputations.
 constexpr double relaxed_gain = 3e-3;
@@ -39,14 +60,14 @@ class BlockCg {
         caution_(caution),
         on_iteration_(on_iteration),
         rounding_(system.sign->approx_typical_rounding(system.precision)),
-        noise_(30 * backend_.rounding(system.precision).unit) {}
+        noise_(algebra_noise_units * backend_.rounding(system.precision).unit) {}
 
   /// The columns of the source have norm 1 or 0.
   Block solve(Block source, const std::vector<double>& targets) {
     Block solution = backend_.zeros(source.size(), system_.precision);
     std::vector<double> goals = reachable(targets, std::vector<double>(targets.size(), 0.5));
     double excess = largest_ratio(algebra_.approx_norms(source), goals);
-    for (int setbacks = 0; excess > 1 && setbacks < 3;) {
+    for (int setbacks = 0; excess > 1 && setbacks < most_block_setbacks;) {
       const double cycles = std::max(1.0, std::round(std::log(excess) / -std::log(relaxed_gain)));
       const double aim = std::pow(excess, 1 - 1 / cycles);
       const Cycle cycle = run_cycle(algebra_.copy(source), targets, goals, aim, excess);
@@ -55,15 +76,16 @@ class BlockCg {
       const auto lengths = algebra_.approx_norms(solution);
       goals = reachable(targets, lengths);
       const double left = largest_ratio(cycle.residuals, goals);
-      if (left <= (goals == targets ? 1.2 : 20)) break;
+      if (left <= (goals == targets ? near_enough : near_enough_to_rounding)) break;
       if (system_.stop_near_null && std::ranges::max(lengths) > near_null_length) break;
 
-      const double accuracy = 0.3 / largest_ratio(algebra_.approx_norms(cycle.correction), goals);
+      const double accuracy =
+          residual_error_share / largest_ratio(algebra_.approx_norms(cycle.correction), goals);
       algebra_.combine(1, source, -1, system_.approx_apply(cycle.correction, level(accuracy)));
       const double before = std::exchange(excess, largest_ratio(algebra_.approx_norms(source), goals));
-      const bool setback = !(excess < 0.3 * before);
+      const bool setback = !(excess < least_cycle_gain * before);
       if (setback || !control_.carry_direction) last_ = {};
-      if (setback) caution_ *= 0.1;
+      if (setback) caution_ *= cycle_caution;
       setbacks += setback ? 1 : 0;
     }
     return solution;
@@ -77,7 +99,7 @@ class BlockCg {
 
   /// Estimates the error of the operator on a column of norm 1, with a polynomial of this error.
   [[nodiscard]] double error_of(double delta) const {
-    return std::max(system_.sensitivity * (0.7 * delta + rounding_), noise_);
+    return std::max(system_.sensitivity * (typical_error_share * delta + rounding_), noise_);
   }
 
   /// The targets, or the errors that rounding leaves in the images of solutions of these norms.
@@ -109,9 +131,10 @@ class BlockCg {
       const double needed = control_.adapt_degree ? aim / excess : 1 / start;
       Block directions = system_.precondition(residual);
       const double stretch = largest_ratio(algebra_.approx_norms(directions), goals) / excess;
-      const SignLevel<Real> now =
-          level(std::min(step_share * needed, 0.3) / std::max(stretch * amplification_, 0.3));
-      const Steps steps = step(std::move(directions), residual, cycle.correction, now, excess > 10 * aim);
+      const SignLevel<Real> now = level(std::min(step_share * needed, least_cycle_gain) /
+                                        std::max(stretch * amplification_, least_amplification));
+      const Steps steps =
+          step(std::move(directions), residual, cycle.correction, now, excess > far_from_aim * aim);
       const double error = error_of(now.polynomial->delta);
       for (int j = 0; j < size; ++j) drifts[j] = std::hypot(drifts[j], error * steps.lengths[j]);
       amplification_ = std::min(largest_ratio(steps.lengths, goals) / (stretch * excess), most_amplification);
@@ -174,7 +197,8 @@ class BlockCg {
   double rounding_;                                          ///< of the sign function
   double noise_;                                             ///< of the algebra
   double lowest_ = std::numeric_limits<double>::infinity();  ///< the least curvature so far
-  double amplification_ = 0.3;  ///< the length of the last step over that of its preconditioned residual
+  double amplification_ =
+      least_amplification;  ///< the length of the last step over that of its preconditioned residual
   Directions last_;
 };
 

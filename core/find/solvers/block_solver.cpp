@@ -11,6 +11,25 @@
 namespace epsqcd {
 namespace {
 
+/// Recycled images have about this error anyway.
+constexpr double seed_accuracy = 1e-3;
+/// After so many stages that gained too little, the search precision is given up,
+constexpr int low_precision_setbacks = 2;
+/// and after more than these, rounding is what stops the residual.
+constexpr int most_stage_setbacks = 3;
+/// A stage that gains less is a setback, and scales the errors of the sign function by as much.
+constexpr double least_stage_gain = 0.3;
+/// Near the heaviest mass the operator is a multiple of 1, and there is nothing to recycle.
+constexpr double least_slope = 1e-3;
+/// Steps without progress that even a well-conditioned system may need.
+constexpr int least_patience = 30;
+/// Below this part of its radius, the centre of a residual means nothing.
+constexpr double meaningful_share = 0.01;
+/// Block CG knows its residual only roughly, so it aims this far below the goal.
+constexpr double aim_share = 0.7;
+/// The error of an image in units of the aim. The norm of Dm multiplies it twice in the residual.
+constexpr double image_share = 0.06;
+
 /// H x.
 template <class Real>
 Block approx_chiral_sign(const SignFunction<Real>& sign, const Block& x, const Sectors& sectors,
@@ -55,7 +74,8 @@ void BlockSolver<Real>::seed(const Block& fields, Sector sector) {
   const Algebra<Real>& algebra = sign_->context().algebra();
   const Sectors sectors(fields.size(), sector);
   const Block rough = algebra.convert(fields, sign_->context().search_precision());
-  space_.offer(rough, approx_chiral_sign(*sign_, rough, sectors, sign_->level(1e-3, rough.precision())),
+  space_.offer(rough,
+               approx_chiral_sign(*sign_, rough, sectors, sign_->level(seed_accuracy, rough.precision())),
                sectors, false);
   space_.update();
 }
@@ -66,19 +86,20 @@ Block BlockSolver<Real>::correction(const Dirac<Real>& dirac, const Established<
                                     const std::function<void(double)>& on_iteration) {
   const Algebra<Real>& algebra = dirac.algebra();
   const Backend<Real>& backend = algebra.backend();
-  const Precision precision = setbacks < 2 ? sign_->context().search_precision() : Precision::full;
+  const Precision precision =
+      setbacks < low_precision_setbacks ? sign_->context().search_precision() : Precision::full;
   Elimination gone = eliminate(dirac, y, zero_modes_);
   algebra.approx_project_out(gone.span, residual);
   gone = {algebra.convert(gone.span, precision), algebra.convert(gone.coupling, precision)};
   const auto coefficients = dirac.normal_coefficients();
   const Real& constant = coefficients.constant;
   const Real& slope = coefficients.slope;
-  const bool recycle = precision == sign_->context().search_precision() && slope > 1e-3 * constant;
+  const bool recycle = precision == sign_->context().search_precision() && slope > least_slope * constant;
 
   Block chiral_images;  // of the last block, under H
   const double least = std::max({dirac.mass(), least_, block_solver_limit});
   // CG gains a factor of e in half the root of the condition number.
-  const int patience = 30 + static_cast<int>(dirac.norm().upper() / least);
+  const int patience = least_patience + static_cast<int>(dirac.norm().upper() / least);
   const bool first = std::ranges::max(algebra.approx_norms(y->fields)) == 0;
   BlockSystem<Real> system{sign_, precision, std::abs(to_double(slope)), patience, first, {}, {}, {}, {}, {}};
   system.lowest = [&] {
@@ -101,7 +122,7 @@ Block BlockSolver<Real>::correction(const Dirac<Real>& dirac, const Established<
     if (recycle) space_.offer(x, std::exchange(chiral_images, {}), sectors, far);
   };
   system.on_cycle = [&] { space_.update(); };
-  return approx_block_cg(system, std::move(residual), targets, control_, std::pow(0.3, setbacks),
+  return approx_block_cg(system, std::move(residual), targets, control_, std::pow(least_stage_gain, setbacks),
                          on_iteration);
 }
 
@@ -129,13 +150,13 @@ NormalSolution BlockSolver<Real>::solve(const Dirac<Real>& dirac, const Block& s
     // The elimination needs a residual that is orthogonal to y.
     if (stage > 0 || earlier) y = improved(y, y);
     Enclosure residual = normal_residual(dirac, source, y);
-    // Far below its radius, the centre of the residual means nothing.
     std::vector<double> goals = targets;
-    for (int j = 0; j < source.size(); ++j) goals[j] = std::max(goals[j], 0.01 * residual.radii[j]);
+    for (int j = 0; j < source.size(); ++j)
+      goals[j] = std::max(goals[j], meaningful_share * residual.radii[j]);
     const auto norms = algebra.approx_norms(residual.centre);
     const double excess = largest_ratio(norms, goals);
-    if (!(excess < 0.3 * before)) ++setbacks;
-    if (excess <= 1 || setbacks > 3) return result;
+    if (!(excess < least_stage_gain * before)) ++setbacks;
+    if (excess <= 1 || setbacks > most_stage_setbacks) return result;
     if (stage > 0) before = excess;  // the first may only have found modes near zero
 
     const std::vector<int> open = open_columns(sectors, norms, goals);
@@ -143,12 +164,12 @@ NormalSolution BlockSolver<Real>::solve(const Dirac<Real>& dirac, const Block& s
     std::vector<double> aims;
     for (const int j : open) {
       open_sectors.push_back(sectors[j]);
-      aims.push_back(0.7 * goals[j]);  // block CG knows its residual only roughly
+      aims.push_back(aim_share * goals[j]);
     }
     residual.centre = algebra.select(residual.centre, open);
     Block step = correction(dirac, y, std::move(residual.centre), open_sectors, aims, setbacks, on_iteration);
     algebra.approx_project_out(zero_modes_, step);
-    const double accuracy = 0.06 / largest_ratio(algebra.approx_norms(step), aims);
+    const double accuracy = image_share / largest_ratio(algebra.approx_norms(step), aims);
     Established<Preimages> next = enclose_preimages(*sign_, std::move(step), open_sectors, accuracy);
     Matrix<Real> places(next->fields.size(), source.size());
     for (int k = 0; k < places.rows(); ++k) places(k, open[k]) = Real(1);

@@ -6,6 +6,16 @@
 namespace epsqcd {
 namespace {
 
+/// The single inversion squares the condition number in its rounding errors, so it needs singular values
+/// above this.
+constexpr double single_inversion_limit = 1e-3;
+/// The residuals of the two sectors add in quadrature.
+constexpr double sector_share = 0.7;
+/// The parts of the targets that the errors of the first
+constexpr double first_adjoint_share = 0.1;
+/// and of the second Dm^+ may take. The norm of Dm multiplies the second.
+constexpr double second_adjoint_share = 0.03;
+
 std::vector<int> unset_columns(const std::vector<bool>& flags) {
   std::vector<int> columns;
   for (std::size_t j = 0; j < flags.size(); ++j) {
@@ -24,8 +34,7 @@ CgSolution solve_by_chirality(const Dirac<Real>& dirac, const Preconditioner<Rea
   const Sector first = low.regular.sector;
   const Sector second = low.singular.sector;
   const double least_singular_value = std::sqrt(dirac.normal(first).approx_eigenvalue(low.regular.lowest));
-  // The single inversion squares the condition number in its rounding errors.
-  if (least_singular_value < 1e-3) regular.assign(regular.size(), false);
+  if (least_singular_value < single_inversion_limit) regular.assign(regular.size(), false);
   const auto level_for = [&](const Block& block, double share) {
     return dirac.sign().level(share / largest_ratio(algebra.approx_norms(block), targets), Precision::full);
   };
@@ -38,19 +47,20 @@ CgSolution solve_by_chirality(const Dirac<Real>& dirac, const Preconditioner<Rea
   std::vector<double> first_targets = targets;
   std::vector<double> second_targets;
   for (const int j : general) {
-    first_targets[j] *= 0.7 / std::max(amplification, 1.0);
-    second_targets.push_back(0.7 * targets[j]);
+    first_targets[j] *= sector_share / std::max(amplification, 1.0);
+    second_targets.push_back(sector_share * targets[j]);
   }
   const Block general_source = algebra.select(source, general);
-  const Block projected =
-      algebra.restricted(dirac.approx_apply_adjoint(
-                             general_source, level_for(source, 0.1 * std::min(least_singular_value, 1.0))),
-                         first);
+  const Block projected = algebra.restricted(
+      dirac.approx_apply_adjoint(
+          general_source, level_for(source, first_adjoint_share * std::min(least_singular_value, 1.0))),
+      first);
   CgSolution solution = ChiralSystem<Real>(dirac, dirac.normal(first), low.regular)
                             .solve(algebra.replaced(source, general, projected), first_targets, control);
 
   // On the regular sector, Dm^+ is Dm with the sign of the other chirality reversed.
-  Block adjoint_image = dirac.approx_apply_adjoint(solution.fields, level_for(solution.fields, 0.03));
+  Block adjoint_image =
+      dirac.approx_apply_adjoint(solution.fields, level_for(solution.fields, second_adjoint_share));
   Block remainder = algebra.select(adjoint_image, general);
   algebra.combine(1, remainder, 1, general_source);
   CgSolution rest = ChiralSystem<Real>(dirac, dirac.diagonal_block(second), low.singular)

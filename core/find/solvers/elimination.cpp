@@ -7,6 +7,9 @@
 namespace epsqcd {
 namespace {
 
+/// Directions in which normalised solutions are this dependent would magnify the errors of their images.
+constexpr double least_span_overlap = 1e-8;
+
 /// Eigenvalues of Dm Dm^+ below this belong to directions that were dropped.
 constexpr double least_energy = 0.1 * block_solver_limit * block_solver_limit;
 
@@ -46,7 +49,7 @@ Elimination eliminate(const Dirac<Real>& dirac, const Established<Preimages>& y,
   const auto lengths = algebra.approx_normalise(span);
   algebra.scale(images, quotients(1, std::vector<Real>(lengths.size(), Real(1)), lengths));
   // Inverse roots keep each column in its sector, exactly. A trace of the other would grow in block CG.
-  const Matrix<Real> basis = approx_inverse(backend.gram(span, span), 1e-8, true).matrix;
+  const Matrix<Real> basis = approx_inverse(backend.gram(span, span), least_span_overlap, true).matrix;
   span = algebra.times(span, basis);
   images = algebra.times(images, basis);
   const Matrix<Real> energy = algebra.approx_project_out(span, images);

@@ -6,6 +6,16 @@
 #include "core/numerics/real.hpp"
 
 namespace epsqcd {
+namespace {
+
+/// The part of the target that the error of the operator may take.
+constexpr double plain_error_share = 0.2;
+/// However little is left to gain, that error has to stay this far below the mass,
+constexpr double plain_error_per_mass = 1e-3;
+/// or without one below this.
+constexpr double plain_massless_error = 1e-6;
+
+}  // namespace
 
 template <class Real>
 CgSolution solve_plain(const Dirac<Real>& dirac, Block source, const std::vector<double>& targets,
@@ -14,9 +24,8 @@ CgSolution solve_plain(const Dirac<Real>& dirac, Block source, const std::vector
   const Backend<Real>& backend = algebra.backend();
   const int size = source.size();
   const double start = largest_ratio(algebra.approx_norms(source), targets);
-  // However little is left to gain, the error of the operator has to stay well below the mass.
-  const double coarsest = dirac.mass() > 0 ? 1e-3 * dirac.mass() : 1e-6;
-  const auto level = dirac.sign().level(std::min(0.2 / start, coarsest), Precision::full);
+  const double coarsest = dirac.mass() > 0 ? plain_error_per_mass * dirac.mass() : plain_massless_error;
+  const auto level = dirac.sign().level(std::min(plain_error_share / start, coarsest), Precision::full);
   CgSolution solution{backend.zeros(size, Precision::full)};
   Block& residual = source;
   Block direction = backend.zeros(size, Precision::full);

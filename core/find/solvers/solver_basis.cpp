@@ -6,6 +6,13 @@
 namespace epsqcd {
 namespace {
 
+/// Eq. (8.10): mode k lowers the bound gamma by |r_k|^2 / alpha_k. Each may take this part of it.
+constexpr double gamma_share = 0.05;
+/// The error of the decomposition (8.2) enters the residual, so it gets this part of the tolerance.
+constexpr double decomposition_share = 0.02;
+/// The errors of the zero modes enter the solution as a residual does, and get as much of the tolerance.
+constexpr double null_space_share = 0.2;
+
 bool wanted(Use use, bool automatic) { return use == Use::automatic ? automatic : use == Use::always; }
 
 /// The low modes of a sector, after the first `zero_modes.size()`, for preconditioning the operator `op`.
@@ -18,14 +25,13 @@ LowModes<Real> sector_preconditioner(const Dirac<Real>& massless, SectorFinder<R
     const double lowest = finder.size() > skipped ? std::max(finder.value(skipped), 0.0) : 0;
     return {.sector = op.sector, .zero_modes = std::move(zero_modes), .lowest = lowest, .next = lowest};
   }
-  // Eq. (8.10): mode k lowers the bound gamma by |r_k|^2 / alpha_k. Each may take a twentieth of it.
   const int count = std::max(skipped + 1, finder.size() / 2);
   const auto targets = [&] {
     std::vector<double> residuals(count, 1.0);
     const double gamma = op.approx_eigenvalue(finder.value(finder.size() - 1));
     for (int k = skipped; k < count; ++k) {
       const double alpha = op.approx_eigenvalue(std::max(finder.value(k), 0.0));
-      residuals[k] = std::sqrt(0.05 * gamma * alpha) / to_double(op.scale.value);
+      residuals[k] = std::sqrt(gamma_share * gamma * alpha) / to_double(op.scale.value);
     }
     return residuals;
   };
@@ -59,7 +65,7 @@ Established<NullSpace> find_null_space(const Dirac<Real>& dirac, DiracModes<Real
     blocks.seed(modes.finder(regular).vectors(), regular);
   } else {
     low = sector_preconditioner(dirac, modes.finder(regular), normal, {}, options.precondition != Use::never,
-                                0.02 * options.tolerance);
+                                decomposition_share * options.tolerance);
   }
   const auto invert = [&](Block source, const std::vector<double>& targets) {
     if (!by_blocks)
@@ -72,7 +78,7 @@ Established<NullSpace> find_null_space(const Dirac<Real>& dirac, DiracModes<Real
   return refine_zero_modes(
       dirac, gap, invert,
       dirac.algebra().slice(modes.finder(opposite(regular)).vectors(), 0, std::abs(gap->index)),
-      0.2 * options.tolerance);
+      null_space_share * options.tolerance);
 }
 
 template <class Real>
@@ -98,7 +104,7 @@ SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& mod
   const bool search = certify || precondition || lightest < heavy_mass;
   const Sector first = regular_sector(search ? modes.approx_index(dirac) : 0);
   const Sector second = opposite(first);
-  const double accuracy = 0.02 * options.tolerance;
+  const double accuracy = decomposition_share * options.tolerance;
   basis.low.regular =
       sector_preconditioner(dirac, modes.finder(first), massive.normal(first), {}, precondition, accuracy);
   basis.low.singular.sector = second;
