@@ -18,6 +18,6 @@ function(epsqcd_test name)
   gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES LABELS ${name})
 endfunction()
 
-foreach(part core fast reference verify ensemble papers cli mpi fuzz package python released)
+foreach(part core fast reference verify ensemble papers cli mpi fuzz package python released audit)
   add_subdirectory(${part})
 endforeach()

@@ -3,6 +3,7 @@
 #include <functional>
 #include <thread>
 
+#include "core/lattice/algebra.hpp"
 #include "tests/support/overlaps.hpp"
 
 namespace epsqcd::testing {
@@ -72,6 +73,27 @@ TEST(Overlap, WorksOnTwoFieldsAtOnce) {
   other.join();
   EXPECT_EQ(here, all_numbers(a, 1));
   EXPECT_EQ(beside, all_numbers(b, 1));
+}
+
+TEST(Overlap, CountsTheCertificatesOfUndecidedCalls) {
+  Overlap overlap(one_thread(rough_field({2, 2, 2, 2}, 1)));
+  EXPECT_EQ(overlap.failure_probability(), 0);
+  EXPECT_FALSE(overlap.propagators({0.1}, {{.max_iterations = 1}}).decided());
+  const double spent = overlap.failure_probability();
+  EXPECT_GT(spent, 0);
+  EXPECT_GT(overlap.index().failure_probability(), spent);
+}
+
+TEST(Overlap, SaysWhichSavedModesHaveConverged) {
+  const auto backend = one_thread(rough_field({2, 3, 2, 3}, 1));
+  const Algebra<double> algebra(*backend);
+  const SavedModes<double> saved = Overlap(backend).kernel_modes().value();
+  ASSERT_TRUE(saved.converged > 0 && saved.converged < saved.vectors.size());
+  const Block modes = backend->import_fields(std::span(saved.vectors).first(saved.converged));
+  const Block images = backend->kernel(modes);
+  EXPECT_LT(std::ranges::max(
+                algebra.residual_norms(Enclosure(algebra.copy(images)), backend->dots(modes, images), modes)),
+            1e-12);
 }
 
 TEST(Overlap, CanBeInterruptedAtAnyReportAndGoOn) {

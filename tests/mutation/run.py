@@ -36,8 +36,8 @@ SUBJECTS = {
     "core/certify/solution/*.cpp": "SolutionBounds.*",
     "core/physics/correlators.cpp": "CorrelatorBounds.*",
 }
-# All tests together take a few seconds, so a mutant that takes this long does not end.
-TIMEOUT = 120
+# All tests together take a few seconds, so a mutant that takes this much processor time does not end.
+MOST_SECONDS = 20
 
 
 def build_commands() -> tuple[dict[Path, list[str]], list[str]]:
@@ -88,7 +88,7 @@ class Subject:
             link = [self.link[0], "-fuse-ld=gold", "-s", compiled, *self.link[1:], "-o", str(program)]
             subprocess.run(link, cwd=BUILD, check=True)
             for tests in (self.first_tests, f"-{self.first_tests}"):
-                run = ["timeout", str(TIMEOUT), str(program), "--gtest_fail_fast", f"--gtest_filter={tests}"]
+                run = ["prlimit", f"--cpu={MOST_SECONDS}", "--core=0", str(program), "--gtest_fail_fast", f"--gtest_filter={tests}"]
                 if subprocess.run(run, capture_output=True, check=False).returncode != 0:
                     return "fails a test"
         return "survives"

@@ -21,10 +21,12 @@ RegularColumns columns_in(Sector sector, const Sectors& chiralities) {
   return flags;
 }
 
-std::vector<double> parts_of(const std::vector<Interval>& scales, double part) {
+/// This part of the norm of each source.
+template <class Real>
+std::vector<double> parts_of(const Equation<Real>& equation, double part) {
   std::vector<double> result;
-  result.reserve(scales.size());
-  for (const Interval& scale : scales) result.push_back((part * scale).lower());
+  result.reserve(equation.scales().size());
+  for (const auto& scale : equation.scales()) result.push_back((part * scale).lower());
   return result;
 }
 
@@ -73,8 +75,8 @@ template <class Real>
 SolveReport QuarkSolver<Real>::solve(WholeEquation<Real>& equation, bool keep) {
   const Dirac<Real> dirac(*sign_, equation.dirac().mass());
   const Algebra<Real>& algebra = dirac.algebra();
-  const auto aims = parts_of(equation.scales(), residual_share * options_.tolerance);
-  const auto limits = parts_of(equation.scales(), options_.tolerance);
+  const auto aims = parts_of(equation, residual_share * options_.tolerance);
+  const auto limits = parts_of(equation, options_.tolerance);
   SolveReport counts;
   if (!basis_.suits_blocks(dirac, options_, false)) {
     const auto solve = [&](Block right, const std::vector<double>& targets, const Sectors& chiralities) {
@@ -125,8 +127,8 @@ template <class Real>
 SolveReport QuarkSolver<Real>::solve(LeftHandedEquation<Real>& equation, bool keep) {
   const Dirac<Real> dirac(*sign_, equation.dirac().mass());
   const Algebra<Real>& algebra = dirac.algebra();
-  const auto aims = parts_of(equation.scales(), residual_share * options_.tolerance);
-  const auto limits = parts_of(equation.scales(), options_.tolerance);
+  const auto aims = parts_of(equation, residual_share * options_.tolerance);
+  const auto limits = parts_of(equation, options_.tolerance);
   SolveReport counts;
   if (!basis_.suits_blocks(dirac, options_, true)) {
     const ChiralSystem<Real> system(dirac, dirac.normal(equation.sector()), basis_.low.regular);

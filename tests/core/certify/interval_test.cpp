@@ -52,6 +52,11 @@ TEST(IntervalEnds, AreThoseOfTheExactRange) {
   }
 }
 
+TEST(IntervalEnds, OfAModulusThatTouchesZero) {
+  expect_range(abs(Interval(0, 2)), 0, 2);
+  expect_range(abs(Interval(-2, 0)), 0, 2);
+}
+
 TEST(IntervalEnds, LeaveRoomForFlushedDenormals) {
   constexpr double least_normal = std::numeric_limits<double>::min();
   // Both operands of a sum may have been taken for zero.

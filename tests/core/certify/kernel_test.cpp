@@ -113,6 +113,31 @@ TEST_F(KernelBounds, ClaimOfTheGapIsKeyedByTheModesAndThePolynomial) {
   EXPECT_EQ(digests.size(), 4);
 }
 
+// The forger has watched an honest run with the same seed. From a degenerate level it removes a vector that
+// is orthogonal to the random starts of that run.
+TEST(ForgedModes, DoNotPassForAllOfALevel) {
+  CoarseBackend watched(one_thread(GaugeField({2, 2, 2, 2})));
+  watched.stated = one_thread(GaugeField({2, 2, 2, 2}))->rounding(Precision::full);
+  const Algebra<double> algebra(watched);
+  const auto level = Workspace<double>(watched, {}).kernel_search().certify({48, 48, 0, 1e-13}).modes;
+  const auto certify = [&](std::uint64_t seed, const Block& vectors) {
+    Context<double> context(watched, {.seed = seed});
+    const auto modes =
+        enclose_kernel_modes<double>(algebra, {algebra.copy(vectors), std::vector(vectors.size(), 0.6)});
+    return certify_kernel_gap(context, modes, 0.61, 1.2, norm_from_links(watched)).has_value();
+  };
+  const Block& all = level->basis.vectors();
+  for (std::uint64_t seed = 1; seed <= 5; ++seed) {
+    ASSERT_TRUE(certify(seed, all));
+    const Block starts = watched.random(4, RandomStream(watched.streams.back()));
+    const Block seen = algebra.approx_orthonormal(algebra.times(all, watched.gram(all, starts)));
+    const Block hidden = algebra.approx_orthonormal(algebra.slice(all, 0, 1), seen);
+    const Block forged = algebra.approx_orthonormal(algebra.copy(all), hidden);
+    ASSERT_EQ(forged.size(), all.size() - 1);
+    EXPECT_FALSE(certify(seed, forged));
+  }
+}
+
 TEST_F(KernelBounds, GapNeedsItsNumbersInOrder) {
   Context<double> trusting(*sharp, {.assurance = Assurance::estimated});
   const auto certify = [&](double edge, double next) {

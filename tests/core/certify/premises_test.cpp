@@ -87,6 +87,7 @@ TEST_F(Premises, DigestsTakeInEveryNumber) {
     }
   }
   KernelSeries<double> series{6, 0.1, Table<double>(2, 1)};
+  expect_fresh(digest_of(series));
   for (double* number : {&series.norm, &series.eps, &series.coefficients(0, 0), &series.coefficients(1, 0)}) {
     *number += 0.01;
     expect_fresh(digest_of(series));
@@ -158,6 +159,20 @@ TEST_F(Premises, AClaimIsTestedAtTheAssuranceAskedFor) {
 }
 
 TEST_F(Premises, MatrixOfAnOperator) {
+  // The columns are made in batches, and the last is not full on this lattice.
+  const auto odd = one_thread(GaugeField({3, 3, 2, 2}));
+  const Matrix<double> twice =
+      enclose_matrix(Context<double>(*odd, {}),
+                     {Sector::minus,
+                      [&](Enclosure x) {
+                        EXPECT_EQ(std::ranges::min(Algebra<double>(*odd).approx_norms(x.centre)), 1);
+                        Algebra<double>(*odd).combine(2, x.centre, 0, x.centre);
+                        return x;
+                      }},
+                     "test")
+          .entries;
+  EXPECT_EQ(twice(215, 215), 2.0);
+
   for (const Sector sector : {Sector::plus, Sector::minus, Sector::whole}) {
     const Basis v = skew_basis(1, sector);
     const HermitianOperator projector{sector, [&](const Enclosure& x) {

@@ -164,6 +164,26 @@ TEST(Propagator, SaysWhenRoundingKeepsTheResidualAboveTheTolerance) {
   EXPECT_NE(overlap.propagators({0}).reason().find("both chiralities"), std::string::npos);
 }
 
+// At a tiny mass, the errors of the separated zero modes leave a residual far above that of the remainder.
+TEST(Propagator, FullResidualIsThatOfTheReturnedColumns) {
+  auto overlap = StoredCase("crossing_above").overlap();
+  PropagatorOptions options;
+  options.keep_columns = true;
+  for (const double mass : {0.1, 1e-6}) {
+    const auto found = overlap.propagators({mass}, options).value()[0];
+    double worst = 0;
+    for (int j = 0; j < 12; ++j) {
+      auto image = overlap.apply_dirac(found.columns[j].field, mass, 2e-12).value();
+      image.field[j] -= 1;
+      worst = std::max(worst, field_norm(image.field));
+      EXPECT_LE(field_norm(image.field), found.full_residual + image.bound);
+    }
+    EXPECT_LE(found.residual, 1e-10);
+    EXPECT_EQ(worst > found.residual, found.separated_zero_modes > 0);
+    EXPECT_LT(found.full_residual, 1e-11 / mass + 1e-10);
+  }
+}
+
 TEST(Propagator, StopsAndSaysWhy) {
   auto overlap = StoredCase("tiny").overlap();
   EXPECT_NE(overlap.propagators({0.1}, {{.tolerance = 1e-17}}).reason().find("rounding"), std::string::npos);
