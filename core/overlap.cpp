@@ -56,7 +56,14 @@ Propagator<Real> propagator_at(const Context<Real>& context, QuarkSolver<Real>& 
   static_cast<SolveReport&>(result) = report;
   result.mass = mass;
   const int time = options.source.position[time_direction];
-  if (!solution->left_handed) result.pion = pion_correlator(algebra, solution, time);
+  if (!solution->left_handed) {
+    const Mesons<Real> mesons = meson_correlators(algebra, solution, time);
+    result.pion = mesons.pion;
+    result.scalar = mesons.scalar;
+    result.vector = mesons.vector;
+    result.axial = mesons.axial;
+    result.axial_pion = mesons.axial_pion;
+  }
   const auto blocks = current_blocks(algebra, solution, time);
   result.left_current = left_current_correlator(blocks);
   if (options.weak) {

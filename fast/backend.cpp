@@ -32,7 +32,7 @@ enum class Operation {
   import_fields,
   gather,
   scale,
-  gamma_time,
+  gamma,
   combine,
   add_product,
   dots,
@@ -107,9 +107,10 @@ class FastBackend final : public Backend<double> {
     record(Operation::scale, block, plus, minus);
     fast::scale_chiralities(context_, block, plus, minus);
   }
-  Block gamma_time(const Block& block) const override {
-    record(Operation::gamma_time, block);
-    return fast::gamma_time(context_, block);
+  Block gamma(int mu, const Block& block) const override {
+    check_direction(mu);
+    record(Operation::gamma, mu, block);
+    return fast::gamma(context_, mu, block);
   }
   void combine(std::span<const double> a, Block& y, std::span<const double> b,
                const Block& x) const override {

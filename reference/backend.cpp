@@ -122,12 +122,13 @@ class ReferenceBackend final : public Backend<Real> {
     }
   }
 
-  Block gamma_time(const Block& block) const override {
+  Block gamma(int mu, const Block& block) const override {
+    check_direction(mu);
     return make_block(block.size(), block.precision(), [&](int j, Numbers& out) {
       const Numbers& in = column(block, j);
       for (std::int64_t i = 0; i < entries_; ++i) {
         const std::int64_t spin = i % site_components / 3;
-        const GammaEntry& gamma = gamma_matrices[time_direction][spin];
+        const GammaEntry& gamma = gamma_matrices[mu][spin];
         add(out[i], out[i], gamma.value, in[i + 3 * (gamma.column - spin)]);
       }
     });

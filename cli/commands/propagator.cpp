@@ -34,6 +34,16 @@ std::string two_point_table(const Propagator<Real>& found) {
 }
 
 template <class Real>
+std::string meson_table(const Propagator<Real>& found) {
+  Rows rows{{"  t", " scalar", " vector", " axial", " axial_pion"}};
+  for (std::size_t t = 0; t < found.scalar.size(); ++t) {
+    rows.push_back({fmt::format("{:3}", t), bounded_cell(found.scalar[t]), bounded_cell(found.vector[t]),
+                    bounded_cell(found.axial[t]), bounded_cell(found.axial_pion[t])});
+  }
+  return table_text(rows);
+}
+
+template <class Real>
 std::string three_point_table(const Propagator<Real>& found) {
   Rows rows{{"  t", " t'", " weak_plus", " weak_minus"}};
   for (std::size_t t = 0; t < found.weak_plus.size(); ++t) {
@@ -49,6 +59,7 @@ class PropagatorCommand final : public OverlapCommand {
   void declare_own(Options& options) override {
     declare_masses(options, masses_, overlap_.kernel).required = true;
     declare_sources(options, propagator_, masses_);
+    options.flag("--mesons", list_mesons_, "Also list the other meson channels (the JSON always has them)");
     options.flag("--weak", list_weak_, "Also list the three-point functions (the JSON always has them)");
     options.value("--out", "FILE", out_, "Write the full propagator and the correlators to an HDF5 file")
         .writes(FileKind::result);
@@ -74,7 +85,9 @@ class PropagatorCommand final : public OverlapCommand {
     std::vector<Propagator<double>> stored;
     Json list = Json::array();
     for (Propagator<Real>& found : all) {
-      const std::string tables = two_point_table(found) + (list_weak_ ? "\n" + three_point_table(found) : "");
+      std::string tables = two_point_table(found);
+      if (list_mesons_ && !found.scalar.empty()) tables += "\n" + meson_table(found);
+      if (list_weak_) tables += "\n" + three_point_table(found);
       Json json = solve_json(found.mass, found);
       ensemble::for_each_correlator(
           [&json](const char* name, const auto& values) {
@@ -91,6 +104,7 @@ class PropagatorCommand final : public OverlapCommand {
 
   std::vector<double> masses_;
   PropagatorOptions propagator_;
+  bool list_mesons_ = false;
   bool list_weak_ = false;
 };
 

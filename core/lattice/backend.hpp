@@ -108,8 +108,8 @@ class Backend {
 
   /// Multiplies the components of each chirality by -1, 0 or 1. Exact.
   virtual void scale_chiralities(Block& block, int plus, int minus) const = 0;
-  /// gamma_t times the block. Exact.
-  [[nodiscard]] virtual Block gamma_time(const Block& block) const = 0;
+  /// gamma_mu times the block, for mu = x, y, z, t. Exact.
+  [[nodiscard]] virtual Block gamma(int mu, const Block& block) const = 0;
   /// y_j = a_j y_j + b_j x_j, with an error of at most 4 unit (|a_j| |y_j| + |b_j| |x_j|). x may be y.
   virtual void combine(std::span<const Real> a, Block& y, std::span<const Real> b, const Block& x) const = 0;
   /// y_j += sum of basis_i c(i, j) over the n columns of the basis, which is not y.

@@ -46,6 +46,8 @@ void check_chirality_factors(int plus, int minus) {
                 "the factors of the chiralities must be -1, 0 or 1, not {} and {}", plus, minus);
 }
 
+void check_direction(int mu) { require_input(mu >= 0 && mu < 4, "there is no direction {}", mu); }
+
 void check_same_precision(const Block& a, const Block& b) {
   require_input(a.size() == 0 || b.size() == 0 || a.precision() == b.precision(),
                 "the blocks of one operation must have one precision");

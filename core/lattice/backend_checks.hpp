@@ -21,6 +21,7 @@ void check_columns(std::span<const Column> columns);
 void check_chirality_factors(int plus, int minus);
 
 /// A block without columns has every precision.
+void check_direction(int mu);
 void check_same_precision(const Block& a, const Block& b);
 void check_same_shape(const Block& a, const Block& b);
 void check_combination(std::size_t a_count, const Block& y, std::size_t b_count, const Block& x);

@@ -42,18 +42,29 @@ Interval slice_norm(const Matrix<Real>& gram, const Rounding& rounding) {
               (1 - trace_rounding(rounding)));
 }
 
-/// gamma_mu P-, from negative to positive chirality. Products with it are exact: its entries are powers of i.
+/// On spin and colour. Products with these matrices are exact: their entries are powers of i, one in each
+/// row.
+template <class Real>
+Matrix<Real> gamma_matrix(int mu) {
+  Matrix<Real> gamma(site_components, site_components);
+  for (int i = 0; i < site_components; ++i) {
+    const auto& [spin, value] = gamma_matrices[mu][i / 3];
+    gamma(i, 3 * spin + i % 3) = std::complex<Real>(value.real(), value.imag());
+  }
+  return gamma;
+}
+
+template <class Real>
+Matrix<Real> gamma5_matrix() {
+  Matrix<Real> gamma(site_components, site_components);
+  for (int i = 0; i < site_components; ++i) gamma(i, i) = Real(i < weyl_components ? 1 : -1);
+  return gamma;
+}
+
+/// gamma_mu P-, from negative to positive chirality.
 template <class Real>
 Matrix<Real> left_vertex(int mu) {
-  Matrix<Real> vertex(weyl_components, weyl_components);
-  for (int spin = 0; spin < 2; ++spin) {
-    const GammaEntry& entry = gamma_matrices[mu][spin];
-    for (int colour = 0; colour < 3; ++colour) {
-      vertex(3 * spin + colour, 3 * (entry.column - 2) + colour) =
-          std::complex<Real>(entry.value.real(), entry.value.imag());
-    }
-  }
-  return vertex;
+  return gamma_matrix<Real>(mu).part(0, weyl_components, weyl_components, weyl_components);
 }
 
 /// The matrix G for which the three-point function is Re tr[G A(t')], with the block as A(t).
@@ -83,19 +94,40 @@ Interval frobenius_norm(const Matrix<Real>& matrix) {
 
 }  // namespace
 
+// C[G, H] is Re tr[(H gamma5) S^+ (gamma5 G) S]. Both matrices are unitary, so all channels have one bound.
 template <class Real>
-std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra,
-                                           const Established<QuarkSolution>& propagator, int source_time) {
+Mesons<Real> meson_correlators(const Algebra<Real>& algebra, const Established<QuarkSolution>& propagator,
+                               int source_time) {
+  const Block& columns = propagator->centre;
+  require_premise(columns.size() == site_components && !propagator->left_handed,
+                  "the meson correlators need a whole propagator");
+  const auto grams = [&](const Block& image) { return slice_grams(algebra, columns, image, source_time); };
+  const auto plain = grams(columns);
+  const auto chiral = grams(algebra.gamma5(algebra.copy(columns)));
+  const auto timelike = grams(algebra.backend().gamma(time_direction, columns));
+  std::array<std::vector<Matrix<Real>>, 3> spacelike;
+  for (int k = 0; k < 3; ++k) spacelike[k] = grams(algebra.gamma5(algebra.backend().gamma(k, columns)));
+  const auto traced = [](const Matrix<Real>& a, const Matrix<Real>& b) {
+    return trace_of(product(a, b)).real();
+  };
+
   const Rounding rounding = algebra.rounding();
-  require_premise(propagator->centre.size() == site_components && !propagator->left_handed,
-                  "the pion correlator needs a whole propagator");
   const Interval error = root_sum_square(propagator->whole);
-  std::vector<Bounded<Real>> result;
-  for (const auto& gram : slice_grams(algebra, propagator->centre, propagator->centre, source_time)) {
-    const Interval norm = slice_norm(gram, rounding);
-    const Interval bound = (2 * norm + error) * error + trace_rounding(rounding) * square(norm) +
-                           site_components * square(rounding.underflow);
-    result.push_back({trace_of(gram).real(), bound.upper()});
+  Mesons<Real> result;
+  for (std::size_t t = 0; t < plain.size(); ++t) {
+    const Interval norm = slice_norm(plain[t], rounding);
+    const double bound = ((2 * norm + error) * error + trace_rounding(rounding) * square(norm) +
+                          site_components * square(rounding.underflow))
+                             .upper();
+    result.pion.push_back({trace_of(plain[t]).real(), bound});
+    result.scalar.push_back({traced(gamma5_matrix<Real>(), chiral[t]), bound});
+    result.axial.push_back({-traced(gamma_matrix<Real>(time_direction), timelike[t]), bound});
+    result.axial_pion.push_back({-trace_of(timelike[t]).real(), bound});
+    Real sum = 0;
+    for (int k = 0; k < 3; ++k)
+      sum += traced(product(gamma_matrix<Real>(k), gamma5_matrix<Real>()), spacelike[k][t]);
+    result.vector.push_back(
+        {sum / 3, (bound + rounding_growth(3, rounding.unit) * (square(norm) + bound)).upper()});
   }
   return result;
 }
@@ -107,7 +139,8 @@ Established<std::vector<CurrentBlock<Real>>> current_blocks(const Algebra<Real>&
                                                             int source_time) {
   const Rounding rounding = algebra.rounding();
   require_premise(propagator->centre.size() == site_components, "a propagator has twelve columns");
-  const Block left = algebra.backend().gamma_time(
+  const Block left = algebra.backend().gamma(
+      time_direction,
       algebra.restricted(algebra.slice(propagator->centre, 0, weyl_components), Sector::minus));
   const Block right =
       algebra.restricted(algebra.slice(propagator->centre, weyl_components, weyl_components), Sector::plus);
@@ -171,8 +204,8 @@ std::vector<std::vector<Bounded<Real>>> weak_correlator(
   return result;
 }
 
-template std::vector<Bounded<CompiledReal>> pion_correlator(const Algebra<CompiledReal>&,
-                                                            const Established<QuarkSolution>&, int);
+template Mesons<CompiledReal> meson_correlators(const Algebra<CompiledReal>&,
+                                                const Established<QuarkSolution>&, int);
 template Established<std::vector<CurrentBlock<CompiledReal>>> current_blocks(
     const Algebra<CompiledReal>&, const Established<QuarkSolution>&, int);
 template std::vector<Bounded<CompiledReal>> left_current_correlator(

@@ -11,9 +11,13 @@
 namespace epsqcd {
 
 template <class Real>
-[[nodiscard]] std::vector<Bounded<Real>> pion_correlator(const Algebra<Real>& algebra,
-                                                         const Established<QuarkSolution>& propagator,
-                                                         int source_time);
+struct Mesons {
+  std::vector<Bounded<Real>> pion, scalar, vector, axial, axial_pion;
+};
+
+template <class Real>
+[[nodiscard]] Mesons<Real> meson_correlators(const Algebra<Real>& algebra,
+                                             const Established<QuarkSolution>& propagator, int source_time);
 
 /// The part of A(t) that the left-handed currents see: rows of negative and columns of positive chirality.
 template <class Real>

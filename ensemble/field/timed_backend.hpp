@@ -50,9 +50,9 @@ class TimedBackend final : public Backend<Real> {
     const Timer timer(*profile_, "scale_chiralities");
     inner_->scale_chiralities(block, plus, minus);
   }
-  Block gamma_time(const Block& block) const override {
-    const Timer timer(*profile_, "gamma_time");
-    return inner_->gamma_time(block);
+  Block gamma(int mu, const Block& block) const override {
+    const Timer timer(*profile_, "gamma");
+    return inner_->gamma(mu, block);
   }
   void combine(std::span<const Real> a, Block& y, std::span<const Real> b, const Block& x) const override {
     const Timer timer(*profile_, "combine");

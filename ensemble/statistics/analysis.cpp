@@ -169,10 +169,14 @@ void add_correlator(const Averager& averager, const CorrelatorKind& kind, std::s
 
 void add_correlators(const Averager& averager, const FieldResult& first, Analysis& analysis, Means& means) {
   using P = Propagator<double>;
-  constexpr std::array<CorrelatorKind, 4> kinds{{{"left_current", &P::left_current, nullptr},
+  constexpr std::array<CorrelatorKind, 8> kinds{{{"left_current", &P::left_current, nullptr},
                                                  {"pion", &P::pion, nullptr},
                                                  {"weak_plus", nullptr, &P::weak_plus},
-                                                 {"weak_minus", nullptr, &P::weak_minus}}};
+                                                 {"weak_minus", nullptr, &P::weak_minus},
+                                                 {"scalar", &P::scalar, nullptr},
+                                                 {"vector", &P::vector, nullptr},
+                                                 {"axial", &P::axial, nullptr},
+                                                 {"axial_pion", &P::axial_pion, nullptr}}};
   std::map<std::optional<int>, int> groups{{std::nullopt, analysis.fields}};
   for (const auto& [index, fields] : analysis.histogram) groups[std::abs(index)] += fields;
   for (std::size_t m = 0; m < first.propagators.size(); ++m) {

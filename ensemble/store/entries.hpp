@@ -24,6 +24,10 @@ void for_each_correlator(const Visit& visit, Propagators&... propagators) {
   visit("left_current", propagators.left_current...);
   visit("weak_plus", propagators.weak_plus...);
   visit("weak_minus", propagators.weak_minus...);
+  visit("scalar", propagators.scalar...);
+  visit("vector", propagators.vector...);
+  visit("axial", propagators.axial...);
+  visit("axial_pion", propagators.axial_pion...);
 }
 
 }  // namespace epsqcd::ensemble

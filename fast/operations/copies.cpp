@@ -1,6 +1,7 @@
 // Operations that move numbers, and at most change their sign or precision.
 #include <cstring>
 
+#include "core/lattice/dirac_matrices.hpp"
 #include "core/lattice/geometry.hpp"
 #include "fast/operations/operations.hpp"
 
@@ -199,20 +200,23 @@ void scale_chiralities(const Context& context, Block& block, int plus, int minus
   });
 }
 
-Block gamma_time(const Context& context, const Block& block) {
+Block gamma(const Context& context, int mu, const Block& block) {
   return with_precision(block.precision(), [&]<class T>(T) {
-    Block result = new_block<T>(context, block.size());
-    const auto from = panels<T>(context, block);
-    const auto to = panels<T>(context, result);
-    for_sites(context, site_rows * std::ssize(from), [&](Sites sites) {
-      for (std::size_t p = 0; p < from.size(); ++p) {
-        const std::int64_t reals = from[p].site_reals() / 2;
-        for (std::int64_t half = 2 * sites.begin; half < 2 * sites.end; ++half) {
-          copy_negated(from[p].data() + reals * (half ^ 1), to[p].data() + reals * half, reals);
+    return filled_block<T>(context, block.size(), site_rows, [&](int j, Quads<T> to, Sites sites) {
+      const Quads<T> from = column_quads<T>(context, block, j);
+      for (int i = 0; i < site_components; ++i) {
+        // The entry is a power of i, so it swaps the parts or not, and changes their signs.
+        const auto [spin, value] = gamma_matrices[mu][i / 3];
+        const bool swap = value.real() == 0;
+        const auto sign = static_cast<T>(value.real() + value.imag());
+        for (std::int64_t site = sites.begin; site < sites.end; ++site) {
+          const T* const in = component(from, site, 3 * spin + i % 3);
+          T* const out = component(to, site, i);
+          out[0] = swap ? -sign * in[1] : sign * in[0];
+          out[1] = sign * in[swap ? 0 : 1];
         }
       }
     });
-    return result;
   });
 }
 

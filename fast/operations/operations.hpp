@@ -20,7 +20,7 @@ void for_sites(const Context& context, std::int64_t rows_per_site, const Work& w
 [[nodiscard]] std::vector<QuarkField<double>> export_fields(const Context& context, const Block& block);
 [[nodiscard]] Block gather(const Context& context, std::span<const Column> columns, Precision precision);
 void scale_chiralities(const Context& context, Block& block, int plus, int minus);
-[[nodiscard]] Block gamma_time(const Context& context, const Block& block);
+[[nodiscard]] Block gamma(const Context& context, int mu, const Block& block);
 
 // algebra.cpp
 void combine(const Context& context, std::span<const double> a, Block& y, std::span<const double> b,

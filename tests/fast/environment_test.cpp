@@ -24,7 +24,7 @@ std::string all_results(const Backend<double>& backend, int size, Precision prec
   Block y = backend.series({7, 0.01, random_table<double>(4, size, 2)}, x, &errors);
   backend.scale_chiralities(y, -1, 1);
   backend.combine(random_factors<double>(size, 3), y, random_factors<double>(size, 4), backend.kernel(x));
-  backend.add_product(y, backend.gamma_time(x), random_matrix<double>(size, size, 5));
+  backend.add_product(y, backend.gamma(0, x), random_matrix<double>(size, size, 5));
   keep(errors.data(), 4 * size);
   keep(backend.dots(x, y).data(), size);
   keep(backend.gram(x, y).data(), size * size);

@@ -19,6 +19,7 @@ enum class Fault {
   understated_norm_limit,
   biased_sums,
   wrong_gamma_time,
+  wrong_gamma_y,
   shifted_time_slices,
   nan_in_kernel,
   nan_in_series,
@@ -68,9 +69,10 @@ class FaultyBackend final : public Backend<double> {
   void scale_chiralities(Block& block, int plus, int minus) const override {
     inner_->scale_chiralities(block, plus, minus);
   }
-  Block gamma_time(const Block& block) const override {
-    Block result = inner_->gamma_time(block);
-    if (is(Fault::wrong_gamma_time)) inner_->scale_chiralities(result, -1, 1);
+  Block gamma(int mu, const Block& block) const override {
+    Block result = inner_->gamma(mu, block);
+    if (is(mu == 1 ? Fault::wrong_gamma_y : Fault::wrong_gamma_time))
+      inner_->scale_chiralities(result, -1, 1);
     return result;
   }
   void combine(std::span<const double> a, Block& y, std::span<const double> b,
@@ -166,6 +168,7 @@ INSTANTIATE_TEST_SUITE_P(
         BackendFault{"UnderstatedNormLimit", Fault::understated_norm_limit, "undecided"},
         BackendFault{"BiasedSums", Fault::biased_sums, "rounding-sum"},
 
+        BackendFault{"WrongGammaY", Fault::wrong_gamma_y, "mesons"},
         BackendFault{"WrongGammaTime", Fault::wrong_gamma_time, "left-current"},
         BackendFault{"ShiftedTimeSlices", Fault::shifted_time_slices, "pion"},
         BackendFault{"NanInKernel", Fault::nan_in_kernel, "undecided"},

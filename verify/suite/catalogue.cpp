@@ -66,6 +66,8 @@ constexpr auto catalogue_entries = std::to_array<CatalogueEntry>({
     {"solution-left-handed", "The error of the left-handed propagator (7.9, 7.10)"},
     {"solution-massless", "The same at mass 0"},
     {"pion", "The pion correlator"},
+    {"full-residual", "The residual of the columns that are returned"},
+    {"mesons", "The scalar, vector and axial correlators"},
     {"left-current", "The correlator of the left-handed current"},
     {"weak", "The three-point functions of O+ and O-"},
     {"ward-identity", "The sum of the pion correlator is fixed by the trace of the propagator"},

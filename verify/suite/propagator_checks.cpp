@@ -44,10 +44,12 @@ void check_solution(Trial<Real>& trial, Overlap<Real>& overlap, double mass, con
   const std::string where = solve_place(mass, solution);
   trial.ledger.record(solution_id(solution), trial.truth().solve(source, mass).distance_to(found),
                       solution.columns[0].bound, where);
-  if (solution.separated_zero_modes > 0) return;  // the residual is then that of the remainder
   Known image = trial.truth().dirac(found, mass, 0);
   if constexpr (!std::is_same_v<Real, double>) image.error += trial.top() * double_unit * length(found);
-  trial.ledger.record("residual", image.distance_to(source), solution.residual, where);
+  trial.ledger.record("full-residual", image.distance_to(source), solution.full_residual, where);
+  // Otherwise the residual is that of the remainder.
+  if (solution.separated_zero_modes == 0)
+    trial.ledger.record("residual", image.distance_to(source), solution.residual, where);
 }
 
 // At an eigenvalue lambda of D, the left-handed blocks are proportional to
@@ -97,6 +99,8 @@ void check_propagator(Trial<Real>& trial, const Propagator<Real>& propagator, co
   }
   if (left_handed) return;
   compare("pion", propagator.pion, correlators.pion);
+  const std::array mesons{&propagator.scalar, &propagator.vector, &propagator.axial, &propagator.axial_pion};
+  for (int k = 0; k < 4; ++k) compare("mesons", *mesons[k], correlators.mesons[k]);
   check_ward_identity(trial, propagator);
 }
 
@@ -143,6 +147,11 @@ void check_solves(Trial<Real>& trial, Overlap<Real>& overlap) {
   const double mass = std::max(trial.plan.masses.back(), 1e-3);
   if (trial.plan.includes(0, 2))
     ledger.attempt("solve", [&] { check_solution(trial, overlap, mass, solver); });
+  if (trial.plan.includes(1, 2) && trial.truth().index() != 0) {
+    ledger.attempt("solve with separated zero modes", [&] {
+      check_solution(trial, overlap, trial.plan.masses.front(), {.separate_zero_modes = Use::always});
+    });
+  }
   solver.solver = Solver::adapted;
   if (trial.plan.includes(0, 4))
     ledger.attempt("the paper's solve", [&] { check_solution(trial, overlap, mass, solver); });

@@ -6,23 +6,43 @@
 namespace epsqcd::verify {
 namespace {
 
-/// gamma_mu P- on each site of each column.
-Columns with_current(int mu, const Columns& fields) {
+std::complex<double> diagonal_sum(const Matrix<double>& matrix) {
+  std::complex<double> sum = 0;
+  for (int i = 0; i < matrix.rows(); ++i) sum += matrix(i, i);
+  return sum;
+}
+
+/// gamma_mu on each site of each column.
+Columns with_gamma(int mu, const Columns& fields) {
   Columns result(fields.rows(), fields.columns());
   for (int j = 0; j < fields.columns(); ++j) {
     for (int i = 0; i < fields.rows(); ++i) {
       const GammaEntry& entry = gamma_matrices[mu][i % site_components / 3];
-      if (entry.column >= 2)
-        result(i, j) = entry.value * fields(i - i % site_components + 3 * entry.column + i % 3, j);
+      result(i, j) = entry.value * fields(i - i % site_components + 3 * entry.column + i % 3, j);
     }
   }
   return result;
 }
 
-std::complex<double> diagonal_sum(const Matrix<double>& matrix) {
-  std::complex<double> sum = 0;
-  for (int i = 0; i < matrix.rows(); ++i) sum += matrix(i, i);
-  return sum;
+/// gamma_mu P-.
+Columns with_current(int mu, const Columns& fields) {
+  return with_gamma(mu, in_sector(fields, Sector::minus));
+}
+
+/// `scalar`, `vector`, `axial` and `axial_pion` on one slice.
+std::array<double, 4> meson_channels(const Columns& slice) {
+  const LinearMap one = [](const Columns& x) { return x; };
+  const LinearMap gamma5 = [](const Columns& x) { return by_chirality(x, 1, -1); };
+  const LinearMap axial = [&](const Columns& x) { return with_gamma(time_direction, gamma5(x)); };
+  const auto channel = [&](const LinearMap& sink, const LinearMap& source) {
+    return diagonal_sum(source(gamma5(overlaps(slice, gamma5(sink(slice)))))).real();
+  };
+  double vector = 0;
+  for (int k = 0; k < 3; ++k) {
+    const LinearMap spatial = [k](const Columns& x) { return with_gamma(k, x); };
+    vector += channel(spatial, spatial) / 3;
+  }
+  return {channel(one, one), vector, channel(axial, axial), channel(axial, gamma5)};
 }
 
 /// Gamma_mu A(t), with bounds on the sums of the singular values of the block that counts and of its error.
@@ -62,6 +82,9 @@ TrueCorrelators true_correlators(const Known& propagator, int slices) {
     const double sum_rounding = rows * site_components * std::numeric_limits<long double>::epsilon();
     result.pion.push_back(
         {pion, (2 * std::sqrt(pion) + inexact) * inexact + (3 * double_unit + sum_rounding) * pion});
+    const std::array<double, 4> channels = meson_channels(slice);
+    const double in_double = 4 * std::sqrt(site_components * rows) * double_unit * pion;
+    for (int k = 0; k < 4; ++k) result.mesons[k].push_back({channels[k], result.pion[t].bound + in_double});
     const Matrix<double> a =
         by_chirality(overlaps(slice, by_chirality(with_current(time_direction, slice), 1, -1)), 1, -1);
     for (int mu = 0; mu < 4; ++mu) currents[t].vertices[mu] = with_current(mu, a);

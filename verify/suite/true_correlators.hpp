@@ -8,6 +8,8 @@ namespace epsqcd::verify {
 /// Each bound is the error that the propagator and the sums leave.
 struct TrueCorrelators {
   std::vector<Bounded<double>> pion;
+  /// `scalar`, `vector`, `axial` and `axial_pion`.
+  std::array<std::vector<Bounded<double>>, 4> mesons;
   std::vector<Bounded<double>> left_current;
   std::vector<std::vector<Bounded<double>>> weak_plus;
   std::vector<std::vector<Bounded<double>>> weak_minus;

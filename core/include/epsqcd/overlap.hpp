@@ -119,7 +119,7 @@ struct Source {
 
 struct PropagatorOptions : SolverOptions {
   Source source{};
-  /// Compute only the blocks that change chirality, eqs. (7.9) and (7.10), and so no `pion`.
+  /// Compute only the blocks that change chirality, eqs. (7.9) and (7.10), and so no meson channel.
   /// Implied at mass 0 if there are zero modes.
   bool left_handed = false;
   bool weak = false;          ///< also compute `weak_plus` and `weak_minus`
@@ -155,6 +155,11 @@ struct Propagator : SolveReport {
   std::vector<std::vector<Bounded<Real>>> weak_minus;
   /// Column 3 * spin + colour. If left-handed, only its part of the chirality opposite to the source's.
   std::vector<BoundedField<Real>> columns;
+  /// Further meson channels. They are empty whenever `pion` is.
+  std::vector<Bounded<Real>> scalar{};
+  std::vector<Bounded<Real>> vector{};
+  std::vector<Bounded<Real>> axial{};
+  std::vector<Bounded<Real>> axial_pion{};
 };
 
 template <class Real>

@@ -44,29 +44,65 @@ class CorrelatorBounds : public Derivation {
   }
 };
 
-TEST_F(CorrelatorBounds, Pion) {
+TEST_F(CorrelatorBounds, Mesons) {
   const auto propagator = solution();
-  const auto pion = pion_correlator(algebra, propagator, 1);
+  const Mesons<double> mesons = meson_correlators(algebra, propagator, 1);
+  const auto& pion = mesons.pion;
   const Exact error = length_of(propagator->whole);
   for (int t = 0; t < 2; ++t) {
     const Exact size = slice_norm(propagator->centre, 1 - t);
     EXPECT_EQ(pion.at(t).value, trace(backend.gram_by_slice(propagator->centre, propagator->centre)[1 - t]));
     EXPECT_TRUE(is_above(pion[t].bound, (2 * size + error) * error + of_trace * size * size + 12 * w));
+    for (const auto* other : {&mesons.scalar, &mesons.axial, &mesons.axial_pion})
+      EXPECT_EQ(other->at(t).bound, pion[t].bound);
+    EXPECT_TRUE(is_above(mesons.vector.at(t).bound,
+                         pion[t].bound + growth(3, coarse.unit) * (size * size + pion[t].bound)));
   }
 }
 
+// C[G, H] = Re tr[G S H gamma5 S^+ gamma5], site by site.
+TEST_F(CorrelatorBounds, MesonsFollowTheirDefinition) {
+  const auto propagator = solution();
+  const auto columns = backend.export_fields(propagator->centre);
+  std::array<Matrix<double>, 4> gamma;
+  for (int mu = 0; mu < 4; ++mu) {
+    gamma[mu] = Matrix<double>(12, 12);
+    for (int i = 0; i < 12; ++i)
+      gamma[mu](i, 3 * gamma_matrices[mu][i / 3].column + i % 3) = gamma_matrices[mu][i / 3].value;
+  }
+  const Matrix<double> gamma5 = product(product(gamma[3], gamma[0]), product(gamma[1], gamma[2]));
+  const auto channel = [&](const Matrix<double>& sink, const Matrix<double>& source) {
+    double sum = 0;
+    for (int site = 8; site < 16; ++site) {
+      Matrix<double> here(12, 12);
+      for (int k = 0; k < 144; ++k) here(k % 12, k / 12) = columns[k / 12][12 * site + k % 12];
+      sum += trace(
+          product(product(product(sink, here), product(source, gamma5)), product(adjoint(here), gamma5)));
+    }
+    return sum;
+  };
+  const Mesons<double> mesons = meson_correlators(algebra, propagator, 0);
+  const Matrix<double> axial = product(gamma[3], gamma5);
+  EXPECT_NEAR(mesons.pion[1].value, channel(gamma5, gamma5), 1e-12);
+  EXPECT_NEAR(mesons.scalar[1].value, channel(identity<double>(12), identity<double>(12)), 1e-12);
+  EXPECT_NEAR(3 * mesons.vector[1].value,
+              channel(gamma[0], gamma[0]) + channel(gamma[1], gamma[1]) + channel(gamma[2], gamma[2]), 1e-12);
+  EXPECT_NEAR(mesons.axial[1].value, channel(axial, axial), 1e-12);
+  EXPECT_NEAR(mesons.axial_pion[1].value, channel(axial, gamma5), 1e-12);
+}
+
 TEST_F(CorrelatorBounds, NeedAllComponentsAndASourceOnTheLattice) {
-  EXPECT_UNDECIDED(pion_correlator(algebra, solution(11), 0), "whole propagator");
-  EXPECT_UNDECIDED(pion_correlator(algebra, solution(12, true), 0), "whole propagator");
+  EXPECT_UNDECIDED(meson_correlators(algebra, solution(11), 0), "whole propagator");
+  EXPECT_UNDECIDED(meson_correlators(algebra, solution(12, true), 0), "whole propagator");
   EXPECT_UNDECIDED(current_blocks(algebra, solution(13), 0), "twelve columns");
   for (const int time : {-1, 2})
-    EXPECT_UNDECIDED(pion_correlator(algebra, solution(), time), "not on the lattice");
+    EXPECT_UNDECIDED(meson_correlators(algebra, solution(), time), "not on the lattice");
 }
 
 TEST_F(CorrelatorBounds, CurrentBlocks) {
   const auto propagator = solution();
   const Block left =
-      backend.gamma_time(algebra.restricted(algebra.slice(propagator->centre, 0, 6), Sector::minus));
+      backend.gamma(3, algebra.restricted(algebra.slice(propagator->centre, 0, 6), Sector::minus));
   const Block right = algebra.restricted(algebra.slice(propagator->centre, 6, 6), Sector::plus);
   const Exact left_error = length_of({propagator->minus.begin(), propagator->minus.begin() + 6});
   const Exact right_error = length_of({propagator->plus.begin() + 6, propagator->plus.end()});

@@ -88,7 +88,7 @@ class CoarseBackend final : public Backend<double> {
   void scale_chiralities(Block& b, int plus, int minus) const override {
     inner_->scale_chiralities(b, plus, minus);
   }
-  Block gamma_time(const Block& b) const override { return inner_->gamma_time(b); }
+  Block gamma(int mu, const Block& b) const override { return inner_->gamma(mu, b); }
   void combine(std::span<const double> a, Block& y, std::span<const double> b,
                const Block& x) const override {
     inner_->combine(a, y, b, x);

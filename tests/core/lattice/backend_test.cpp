@@ -174,12 +174,12 @@ TYPED_TEST(AnyBackend, RandomFieldsAndSpinOperationsAreExact) {
         Field expected;
         for (int i = 0; i < site_components * 24; ++i) {
           const auto reals = random_site({.seed = 6}, j, i / site_components);
-          const GammaEntry& gamma = gamma_matrices[time_direction][i % site_components / 3];
+          const GammaEntry& gamma = gamma_matrices[signs % 4][i % site_components / 3];
           const int from = 3 * gamma.column + i % 3;
           expected.push_back(gamma.value * (1.0 * factors[from / 6]) *
                              std::complex<double>(reals[2 * from], reals[2 * from + 1]));
         }
-        EXPECT_EQ(this->exported(backend, backend->gamma_time(block), j), expected);
+        EXPECT_EQ(this->exported(backend, backend->gamma(signs % 4, block), j), expected);
       }
     }
   }
@@ -216,7 +216,7 @@ TYPED_TEST(AnyBackend, AcceptsBlocksWithoutColumns) {
       backend->add_product(empty, two, {2, 0});
       backend->add_product(two, empty, {0, 2});
       EXPECT_EQ(this->exported(backend, two), before);
-      EXPECT_TRUE(backend->export_fields(backend->gamma_time(backend->kernel(empty))).empty());
+      EXPECT_TRUE(backend->export_fields(backend->gamma(0, backend->kernel(empty))).empty());
       EXPECT_TRUE(backend->dots(empty, empty).empty());
       EXPECT_EQ(backend->gram(empty, two).columns(), 2);
       EXPECT_EQ(backend->gram_by_slice(two, empty).at(2).rows(), 2);
