@@ -27,6 +27,10 @@ constexpr double cycle_caution = 0.1;
 constexpr int most_block_setbacks = 3;
 /// A step is about this long at least, relative to its residual: the mean of 1 / A.
 constexpr double least_amplification = 0.3;
+/// The eigenvalues of A are below 16, so CG never takes steps this short, relative to their residual,
+constexpr double stalled_amplification = 0.01;
+/// and so many of them in a row end a cycle.
+constexpr int most_short_steps = 3;
 /// A cycle this far from its aim will bring many more directions.
 constexpr double far_from_aim = 10;
 
@@ -126,6 +130,7 @@ class BlockCg {
     const double start = excess;
     double best = excess;
     int idle = 0;  // steps since the residual was last halved
+    int short_steps = 0;
     for (bool going = true; going;) {
       on_iteration_(largest_ratio(cycle.residuals, targets));
       const double needed = control_.adapt_degree ? aim / excess : 1 / start;
@@ -145,7 +150,8 @@ class BlockCg {
         best = excess;
         idle = 0;
       }
-      going = steps.positive && ++idle < system_.patience && excess > aim &&
+      short_steps = amplification_ < stalled_amplification ? short_steps + 1 : 0;
+      going = steps.positive && short_steps < most_short_steps && ++idle < system_.patience && excess > aim &&
               excess > std::min(drift, 0.1 * start);
     }
     for (int j = 0; j < size; ++j) cycle.residuals[j] = std::hypot(cycle.residuals[j], drifts[j]);

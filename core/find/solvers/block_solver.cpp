@@ -114,7 +114,12 @@ Block BlockSolver<Real>::correction(const Dirac<Real>& dirac, const Established<
     return image;
   };
   system.precondition = [&](const Block& x) {
-    Block z = recycle ? space_.precondition(x, sectors, to_double(Real(constant / slope))) : algebra.copy(x);
+    // Rounding leaves a trace of the eliminated span in the residual, which no step can remove. The
+    // preconditioner would magnify it, and the iteration would come to rest at a residual that cancels it.
+    Block z = algebra.copy(x);
+    algebra.approx_project_out(gone.span, z);
+    if (!recycle) return z;
+    z = space_.precondition(z, sectors, to_double(Real(constant / slope)));
     algebra.approx_project_out(gone.span, z);
     return z;
   };

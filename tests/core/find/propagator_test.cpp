@@ -1,3 +1,6 @@
+#include "core/find/solvers/block_cg.hpp"
+#include "core/find/workspace.hpp"
+#include "core/numerics/dense.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/overlaps.hpp"
 
@@ -80,6 +83,49 @@ TEST(Propagator, AdaptedPrecisionSavesWork) {
   const std::int64_t adapted = work(Solver::adapted);
   EXPECT_LT(adapted, work(Solver::plain) / 2);
   EXPECT_LT(work(Solver::automatic), adapted);
+}
+
+// Zero modes at a light mass make the solution so long that its rounding errors rival the last residuals.
+TEST(Propagator, DoesNotStallOnZeroModes) {
+  auto overlap = StoredCase("charge_minus").overlap();
+  for (const double mass : {0.005, 0.007, 0.01, 0.014, 0.02})
+    EXPECT_LT(overlap.propagators({mass}).value()[0].iterations, 45) << mass;
+}
+
+// This preconditioner makes each search direction orthogonal to its residual, so that CG cannot move.
+TEST(BlockCg, NoticesThatItHasStalled) {
+  const auto backend = one_thread(rough_field({2, 2, 2, 2}, 1));
+  Workspace<double> workspace(*backend, {});
+  const Algebra<double>& algebra = workspace.context().algebra();
+  const Dirac<double> dirac(workspace.sign(1e-9), 0.1);
+  const auto normal = dirac.normal(Sector::plus);
+  const Block vectors = algebra.approx_orthonormal(workspace.context().start_vectors(3, Sector::plus));
+  const Block pair = algebra.slice(vectors, 0, 2);
+  Matrix<double> turn(2, 2);  // with it the preconditioner turns by a right angle in the plane of the pair
+  turn(0, 0) = turn(1, 1) = turn(0, 1) = -1;
+  turn(1, 0) = 1;
+  const BlockSystem<double> system{
+      .sign = &dirac.sign(),
+      .precision = Precision::full,
+      .sensitivity = dirac.sensitivity(normal),
+      .patience = 1000,
+      .stop_near_null = false,
+      .lowest = [] { return 0.01; },
+      .approx_apply = [&](const Block& x, const auto& level) { return dirac.approx_apply(normal, x, level); },
+      .precondition =
+          [&](const Block& x) {
+            Block z = algebra.copy(x);
+            backend->add_product(z, pair, product(turn, backend->gram(pair, x)));
+            return z;
+          },
+      .on_step = [](const Block&, bool) {},
+      .on_cycle = [] {}};
+  int iterations = 0;
+  const Block source = algebra.slice(vectors, 0, 1);
+  const Block found =
+      approx_block_cg(system, algebra.copy(source), {1e-8}, {}, 1, [&](double) { ++iterations; });
+  EXPECT_LT(algebra.approx_norms(found)[0], 1e-3);  // it did stall
+  EXPECT_LT(iterations, 20);
 }
 
 TEST(Propagator, EarlierMassesSaveIterationsAndChangeNoResult) {
