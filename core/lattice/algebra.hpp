@@ -31,6 +31,11 @@ class Basis {
   double defect_ = 0;
 };
 
+/// Adds an error to the radius of a column.
+inline void widen(Enclosure& x, int column, Interval error) {
+  x.radii[column] = (x.radii[column] + error).upper();
+}
+
 /// Encloses the root of the sum of squares.
 [[nodiscard]] inline Interval root_sum_square(const std::vector<double>& values) {
   Interval sum = 0;

@@ -18,7 +18,7 @@ template <class Real>
 std::vector<Matrix<Real>> slice_grams(const Algebra<Real>& algebra, const Block& a, const Block& b,
                                       int source_time) {
   auto grams = algebra.backend().gram_by_slice(a, b);
-  require_premise(source_time >= 0 && source_time < grams.size(), "the source is not on the lattice");
+  require_premise(source_time >= 0 && source_time < std::ssize(grams), "the source is not on the lattice");
   std::rotate(grams.begin(), grams.begin() + source_time, grams.end());
   return grams;
 }

@@ -86,6 +86,10 @@ class Propagator(SolveReport):
     weak_minus: BoundedArray
     columns: tuple[BoundedField, ...]
     """Column 3 * spin + colour. If left-handed, only its part of the chirality opposite to the source's."""
+    scalar: BoundedArray = field(default_factory=lambda: bounded_array([], None), kw_only=True)
+    vector: BoundedArray = field(default_factory=lambda: bounded_array([], None), kw_only=True)
+    axial: BoundedArray = field(default_factory=lambda: bounded_array([], None), kw_only=True)
+    axial_pion: BoundedArray = field(default_factory=lambda: bounded_array([], None), kw_only=True)
 
 
 @dataclass(frozen=True)

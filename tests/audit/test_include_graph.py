@@ -19,7 +19,11 @@ IMPLEMENTED_BY = {
 @pytest.fixture
 def files():
     paths = [path for folder in PRODUCT for path in (ROOT / folder).rglob("*.[ch]pp")]
-    return {str(path.relative_to(ROOT)): path.read_text() for path in paths if "benchmark" not in str(path.relative_to(ROOT))}
+    return {
+        str(path.relative_to(ROOT)): path.read_text()
+        for path in paths
+        if "benchmark" not in str(path.relative_to(ROOT))
+    }
 
 
 def tables():
@@ -30,12 +34,18 @@ def tables():
 
 
 def covers(name, file):
-    return file.startswith(name) if name.endswith("/") else name in (file, file.removesuffix(".hpp"), file.removesuffix(".cpp"))
+    return (
+        file.startswith(name)
+        if name.endswith("/")
+        else name in (file, file.removesuffix(".hpp"), file.removesuffix(".cpp"))
+    )
 
 
 def uses(file, files):
     """The headers that a file includes, and for a header the sources that implement it."""
-    for name in re.findall(r'^\s*#\s*(?:include|define HWY_TARGET_INCLUDE)\s+["<](.+?)[">]', files[file], re.MULTILINE):
+    for name in re.findall(
+        r'^\s*#\s*(?:include|define HWY_TARGET_INCLUDE)\s+["<](.+?)[">]', files[file], re.MULTILINE
+    ):
         beside = str(PurePosixPath(file).parent / name)
         public = [f"{folder}/include/{name}" for folder in PRODUCT]
         yield from (other for other in (name, beside, *public) if other in files)
@@ -87,11 +97,23 @@ def test_the_certifiers_stay_short(files):
 @pytest.mark.parametrize(
     ("file", "line", "complaint"),
     [
-        ("core/certify/kernel/norm.cpp", '#include "core/find/workspace.hpp"', "a bound rests on core/find/workspace.cpp"),
-        ("core/lattice/digest.cpp", '#include "core/gauge/parts.hpp"', "a bound rests on core/gauge/parts.hpp"),
+        (
+            "core/certify/kernel/norm.cpp",
+            '#include "core/find/workspace.hpp"',
+            "a bound rests on core/find/workspace.cpp",
+        ),
+        (
+            "core/lattice/digest.cpp",
+            '#include "core/gauge/parts.hpp"',
+            "a bound rests on core/gauge/parts.hpp",
+        ),
         ("fast/backend.cpp", "#include <epsqcd/gauge.hpp>", "a bound rests on core/include/epsqcd/gauge.hpp"),
         ("core/find/workspace.cpp", "struct Seal;", "core/find/workspace.cpp can make an Established"),
-        ("core/certify/kernel/norm.hpp", '#include "core/certify/seal.hpp"', "core/certify/kernel/norm.hpp can make an Established"),
+        (
+            "core/certify/kernel/norm.hpp",
+            '#include "core/certify/seal.hpp"',
+            "core/certify/kernel/norm.hpp can make an Established",
+        ),
         ("core/find/workspace.cpp", "Interval bound;", "core/find/workspace.cpp computes with intervals"),
     ],
 )

@@ -128,7 +128,9 @@ def mutants_of(source: str) -> list[Mutant]:
     text = code_of(source)
     found: dict[str, Mutant] = {}
     for kind, start, end, replacement in sorted(set(changes(text)), key=lambda change: change[1:]):
-        before, old, after = (" ".join(part.split()) for part in (text[:start], source[start:end], text[end:]))
+        before, old, after = (
+            " ".join(part.split()) for part in (text[:start], source[start:end], text[end:])
+        )
         name = f"{before[-24:]} «{old[:60]} → {replacement.strip()}» {after[:12]}".strip()
         while name in found:
             name += " (again)"

@@ -32,7 +32,7 @@ SUBJECTS = {
     "core/lattice/algebra.[ch]pp": "EnclosedAlgebra.*",
     "core/certify/premises/*.cpp": "Premises.*:FactorisationBounds.*",
     "core/certify/kernel/*.cpp": "KernelBounds.*:PolynomialBounds.*",
-    "core/certify/dirac/*.cpp": "DiracBounds.*:KernelBounds.Inertia",
+    "core/certify/dirac/*.cpp": "DiracBounds.*:KernelBounds.Inertia*",
     "core/certify/solution/*.cpp": "SolutionBounds.*",
     "core/physics/correlators.cpp": "CorrelatorBounds.*",
 }
@@ -53,7 +53,9 @@ def build_commands() -> tuple[dict[Path, list[str]], list[str]]:
 class Subject:
     """A file that is mutated. A header takes effect through its own test, which is linked first."""
 
-    def __init__(self, path: Path, first_tests: str, commands: dict[Path, list[str]], link: list[str]) -> None:
+    def __init__(
+        self, path: Path, first_tests: str, commands: dict[Path, list[str]], link: list[str]
+    ) -> None:
         self.path = path
         self.name = str(path.relative_to(ROOT))
         self.source = path.read_text()
@@ -70,7 +72,12 @@ class Subject:
         if self.path == self.unit:
             lines = re.findall(r"^#include .*", self.source, re.MULTILINE)
         else:
-            lines = ["#include <gtest/gtest.h>", "#include <fmt/core.h>", "#include <complex>", "#include <random>"]
+            lines = [
+                "#include <gtest/gtest.h>",
+                "#include <fmt/format.h>",
+                "#include <complex>",
+                "#include <random>",
+            ]
         self.headers.parent.mkdir(exist_ok=True)
         self.headers.write_text("\n".join(lines) + "\n")
         subprocess.run([*self.flags, "-x", "c++-header", self.headers], cwd=BUILD, check=True)
@@ -82,13 +89,30 @@ class Subject:
             copy.write_text(source)
             unit = copy if self.path == self.unit else self.unit
             compiled = f"{folder}/mutant.o"
-            compile_it = [*self.flags, "-iquote", folder, "-include", str(self.headers), "-c", str(unit), "-o", compiled]
+            compile_it = [
+                *self.flags,
+                "-iquote",
+                folder,
+                "-include",
+                str(self.headers),
+                "-c",
+                str(unit),
+                "-o",
+                compiled,
+            ]
             if subprocess.run(compile_it, cwd=BUILD, capture_output=True, check=False).returncode != 0:
                 return "does not compile"
             link = [self.link[0], "-fuse-ld=gold", "-s", compiled, *self.link[1:], "-o", str(program)]
             subprocess.run(link, cwd=BUILD, check=True)
             for tests in (self.first_tests, f"-{self.first_tests}"):
-                run = ["prlimit", f"--cpu={MOST_SECONDS}", "--core=0", str(program), "--gtest_fail_fast", f"--gtest_filter={tests}"]
+                run = [
+                    "prlimit",
+                    f"--cpu={MOST_SECONDS}",
+                    "--core=0",
+                    str(program),
+                    "--gtest_fail_fast",
+                    f"--gtest_filter={tests}",
+                ]
                 if subprocess.run(run, capture_output=True, check=False).returncode != 0:
                     return "fails a test"
         return "survives"
@@ -100,7 +124,9 @@ def outcomes_of(subject: Subject, jobs: int, again: bool) -> dict[Mutant, str]:
     known: dict[str, str] = json.loads(record.read_text()) if record.exists() and not again else {}
     mutants = mutants_of(subject.source)
     excused = harmless().get(subject.name, {})
-    due = [m for m in mutants if m.name not in known or (known[m.name] == "survives" and m.name not in excused)]
+    due = [
+        m for m in mutants if m.name not in known or (known[m.name] == "survives" and m.name not in excused)
+    ]
     if due:
         subject.precompile()
         if subject.outcome(subject.source) != "survives":
@@ -118,7 +144,9 @@ def harmless() -> dict[str, dict[str, str]]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("files", nargs="*", type=Path, help="only these subjects")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--again", action="store_true", help="forget the outcomes of earlier runs")

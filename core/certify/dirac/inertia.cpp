@@ -18,20 +18,25 @@ double bound_shifted_kernel_below(const EnclosedSign<Real>& sign) {
 }
 
 template <class Real>
-Established<DiracIndex> prove_index(const EnclosedSign<Real>& sign) {
-  const Algebra<Real>& algebra = sign.context().algebra();
-  const double least = bound_shifted_kernel_below(sign);
+HermitianOperator shifted_kernel(const EnclosedSign<Real>& sign) {
   std::vector<double> shifts = sign.signs();
   for (double& shift : shifts) shift *= sign.gap()->edge;
-  const auto shifted = [&](const Enclosure& x) {
-    return algebra.add_projection(algebra.kernel(x), sign.modes()->basis, shifts, x);
-  };
+  return {Sector::whole, [&sign, shifts](const Enclosure& x) {
+            const Algebra<Real>& algebra = sign.context().algebra();
+            return algebra.add_projection(algebra.kernel(x), sign.modes()->basis, shifts, x);
+          }};
+}
+
+template <class Real>
+Established<DiracIndex> prove_index(const EnclosedSign<Real>& sign) {
+  const double least = bound_shifted_kernel_below(sign);
   const auto signature =
-      prove_signature(enclose_matrix(sign.context(), {Sector::whole, shifted}, "inertia of Q"), least);
+      prove_signature(enclose_matrix(sign.context(), shifted_kernel(sign), "inertia of Q"), least);
   if (!signature) throw Undecided("the factorisation of Q is not accurate enough to prove its inertia");
   return Seal::on(DiracIndex{-*signature / 2});
 }
 
+template HermitianOperator shifted_kernel(const EnclosedSign<CompiledReal>&);
 template double bound_shifted_kernel_below(const EnclosedSign<CompiledReal>&);
 template Established<DiracIndex> prove_index(const EnclosedSign<CompiledReal>&);
 

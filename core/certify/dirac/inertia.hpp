@@ -6,8 +6,12 @@
 
 namespace epsqcd {
 
-/// A lower bound on the moduli of the eigenvalues of Q + edge V sign(nu) V^+, which has the inertia of Q.
-/// Undecided if the modes are too poor to show that.
+/// Q + edge V sign(nu) V^+. The sign function must outlive it.
+template <class Real>
+[[nodiscard]] HermitianOperator shifted_kernel(const EnclosedSign<Real>& sign);
+
+/// A lower bound on the moduli of its eigenvalues.
+/// Undecided if the modes are too poor to show that it has the inertia of Q.
 template <class Real>
 [[nodiscard]] double bound_shifted_kernel_below(const EnclosedSign<Real>& sign);
 

@@ -63,7 +63,8 @@ Enclosure EnclosedSign<Real>::apply_approximation(const Enclosure& x, const Poly
   y = algebra.kernel(y);
   const Enclosure centre(algebra.copy(x.centre));
   const double norm = polynomial->series.norm;
-  const Bounded<Real> inverse_norm{Real(1) / Real(norm), (algebra.rounding().unit / Interval(norm)).upper()};
+  // One unit covers the rounding of the inverse, and the second that of its bound.
+  const Bounded<Real> inverse_norm{Real(1) / Real(norm), 2 * algebra.rounding().unit / norm};
   y = algebra.project_out(basis, algebra.sum(inverse_norm, std::move(y), {0}, centre));
   y = algebra.add_projection(std::move(y), basis, signs_, centre);
 

@@ -7,12 +7,16 @@
 namespace epsqcd {
 namespace {
 
-/// Where entry i of a vector of the sector stands in this rank's slab of a QuarkField, if it does.
-std::optional<std::size_t> field_entry(const Partition& partition, Sector sector, int i) {
+/// For each entry of a vector of the sector that this rank holds: its row, and its place in a QuarkField.
+std::vector<std::pair<int, std::size_t>> own_entries(const Partition& partition, Sector sector) {
   const int components = sector == Sector::whole ? site_components : site_components / 2;
-  const auto own = partition.own_site(i / components);
-  if (!own) return std::nullopt;
-  return *own * site_components + i % components + (sector == Sector::minus ? components : 0);
+  const int offset = sector == Sector::minus ? components : 0;
+  std::vector<std::pair<int, std::size_t>> entries;
+  for (std::int64_t site = 0; site < partition.sites(); ++site) {
+    for (int i = 0; i < components; ++i)
+      entries.emplace_back(partition.global_site(site) * components + i, site * site_components + offset + i);
+  }
+  return entries;
 }
 
 }  // namespace
@@ -23,25 +27,22 @@ HermitianEnclosure enclose_matrix(const Context<Real>& context, const HermitianO
   const auto size = static_cast<int>(context.algebra().dimension(op.sector));
   const Partition& partition = context.backend().partition();
   const std::size_t length = site_components * partition.sites();
+  const auto entries = own_entries(partition, op.sector);
   HermitianEnclosure result{Matrix<double>(size, size)};
   Interval squares = 0;
   constexpr int batch = 48;
   for (int first = 0; first < size; first += batch) {
     context.report(stage, static_cast<double>(first) / size);
     std::vector<QuarkField<Real>> units(std::min(batch, size - first), QuarkField<Real>(length));
-    for (std::size_t j = 0; j < units.size(); ++j) {
-      if (const auto at = field_entry(partition, op.sector, first + j)) units[j][*at] = Real(1);
+    for (const auto& [row, at] : entries) {
+      if (row >= first && row - first < std::ssize(units)) units.at(row - first)[at] = Real(1);
     }
     const Enclosure image = op.apply(Enclosure(context.backend().import_fields(units)));
     const auto norms = context.algebra().norms(image.centre);
     const auto columns = context.backend().export_fields(image.centre);
     for (std::size_t j = 0; j < columns.size(); ++j) {
-      for (int i = 0; i < size; ++i) {
-        const auto at = field_entry(partition, op.sector, i);
-        if (!at) continue;
-        const auto& entry = columns[j][*at];
-        result.entries(i, first + j) = {to_double(entry.real()), to_double(entry.imag())};
-      }
+      for (const auto& [row, at] : entries)
+        result.entries(row, first + j) = {to_double(columns[j][at].real()), to_double(columns[j][at].imag())};
       squares += square(image.radii[j] + norms[j] * unit_roundoff<double>() + 1e-150);
     }
     // One rank has each entry, and the others add zeros.

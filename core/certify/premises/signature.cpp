@@ -51,7 +51,7 @@ class IndefiniteFactors {
   [[nodiscard]] double pivot(int k) const { return storage_(k, k).real(); }
   // The other row of the 2x2 block of row k, or k itself.
   [[nodiscard]] int partner(int k) const {
-    return pivoting_.starts_pair[k] ? k + 1 : k > 0 && pivoting_.starts_pair[k - 1] ? k - 1 : k;
+    return pivoting_.starts_pair.at(k) ? k + 1 : k > 0 && pivoting_.starts_pair.at(k - 1) ? k - 1 : k;
   }
   // D(partner(k), k), or 0 without a partner.
   [[nodiscard]] std::complex<double> coupling(int k) const {

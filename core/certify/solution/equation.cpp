@@ -59,7 +59,7 @@ SolveReport Equation<Real>::judge(double tolerance) const {
   const auto sizes = dirac_.algebra().norms(fields_);
   for (int j = 0; j < fields_.size(); ++j) {
     const double relative = (residuals_[j] / scales_[j]).upper();
-    report.residual = max(Interval(report.residual), relative).upper();
+    report.residual = std::max(report.residual, relative);
     if (relative <= tolerance) continue;
     report.tolerance_reached = false;
     require_premise(

@@ -68,8 +68,7 @@ Established<Preimages> add_preimages(const Algebra<Real>& algebra, const Establi
       algebra.add_product(algebra.copy(y->images), basis->images.centre, basis->images.radii, c);
   // The rounded fields are the new exact ones. Their rounding moves the images as far, since sign Q is
   // unitary, and restricting them can only lessen it.
-  for (int j = 0; j < c.columns(); ++j)
-    images.radii[j] = (Interval(images.radii[j]) + fields.radii[j]).upper();
+  for (int j = 0; j < c.columns(); ++j) widen(images, j, fields.radii[j]);
   return Seal::on(
       Preimages{y->sectors, algebra.restricted(std::move(fields.centre), y->sectors), std::move(images)});
 }
@@ -92,8 +91,7 @@ DiracPair enclose_dirac_pair(const EnclosedDirac<Real>& dirac, const Established
                              Enclosure(algebra.copy(y->fields))),
                  normal_image_from(dirac, *y, std::vector<double>(y->fields.size()))};
   const Interval factor = (abs(Interval::around(hopping.value)) + hopping.bound) * dirac.norm();
-  for (int j = 0; j < y->fields.size(); ++j)
-    pair.images.radii[j] = (pair.images.radii[j] + factor * y->images.radii[j]).upper();
+  for (int j = 0; j < y->fields.size(); ++j) widen(pair.images, j, factor * y->images.radii[j]);
   return pair;
 }
 

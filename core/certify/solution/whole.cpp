@@ -47,18 +47,17 @@ void WholeEquation<Real>::take(const std::vector<int>& columns, const Establishe
   pair.fields = combined(pair.fields);
   pair.images = combined(pair.images);
   // The rounded fields are the solution.
-  for (int j = 0; j < c.columns(); ++j)
-    pair.images.radii[j] = (pair.images.radii[j] + this->dirac().norm() * pair.fields.radii[j]).upper();
+  for (int j = 0; j < c.columns(); ++j) widen(pair.images, j, this->dirac().norm() * pair.fields.radii[j]);
   this->record(columns, pair.fields.centre, std::move(pair.images));
 }
 
 template <class Real>
-std::vector<double> WholeEquation<Real>::along_zero_modes(const Enclosure& x) const {
+std::vector<Interval> WholeEquation<Real>::along_zero_modes(const Enclosure& x) const {
   const Algebra<Real>& algebra = this->dirac().algebra();
-  std::vector<double> bounds = algebra.projection_norms(null_->basis, x);
+  const auto parts = algebra.projection_norms(null_->basis, x);
   const auto norms = algebra.upper_norms(x);
-  for (int j = 0; j < x.centre.size(); ++j)
-    bounds[j] = (bounds[j] + Interval(null_->tilt) * norms[j]).upper();
+  std::vector<Interval> bounds(parts.size());
+  for (int j = 0; j < x.centre.size(); ++j) bounds[j] = parts[j] + Interval(null_->tilt) * norms[j];
   return bounds;
 }
 
@@ -99,7 +98,7 @@ Established<QuarkSolution> WholeEquation<Real>::certify(double tolerance) const 
     const Interval off = (residual + stray) / least;
     Interval along = gap_->modulus > 0 && gap_->index != 0 ? residual / mass : 0;
     if (modes.size() > 0) {
-      const Interval driven = this->chiralities()[j] == regular ? 0 : Interval(source_parts[j]) / mass;
+      const Interval driven = this->chiralities()[j] == regular ? 0 : source_parts[j] / mass;
       along = min(along, field_parts[j] + driven);
     }
     const double whole = (off + along + pole_error + rounded).upper();

@@ -28,7 +28,7 @@ class WholeEquation final : public Equation<Real> {
                 Matrix<Real> coefficients);
 
   /// Upper bounds on the parts of the fields that lie along the exact zero modes.
-  [[nodiscard]] std::vector<double> along_zero_modes(const Enclosure& x) const;
+  [[nodiscard]] std::vector<Interval> along_zero_modes(const Enclosure& x) const;
 
   Established<DiracGap> gap_;
   Established<NullSpace> null_;

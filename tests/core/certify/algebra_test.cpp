@@ -30,6 +30,9 @@ TEST_F(EnclosedAlgebra, Norms) {
     EXPECT_TRUE(is_below(found.lower(), std::sqrt((computed - w * w) / (1 + Exact(coarse.sum)))));
     EXPECT_TRUE(is_above(algebra.upper_norms(x)[j], norm(x.centre, j) + x.radii[j]));
   }
+  Enclosure wider = algebra.copy(x);
+  widen(wider, 1, {0.1, 0.2});
+  EXPECT_TRUE(is_above(wider.radii[1], x.radii[1] + Exact(0.2)));
   EXPECT_TRUE(is_above(root_sum_square({3, 4}).upper(), 5));
   EXPECT_TRUE(is_above(modulus(std::complex(3.0, -4.0)).upper(), 5));
 }

@@ -207,6 +207,8 @@ TEST_F(DiracBounds, Temple) {
     EXPECT_TRUE(is_above(mode.modulus.bound, given[j].bound + std::min(std::sqrt(drop), drop / sigma)));
     EXPECT_TRUE(is_below(mode.lower, std::sqrt(std::max<Exact>(sigma * sigma - drop, 0))));
   }
+  EXPECT_GT(enclose_dirac_moduli(stated_ritz({{0.5, 0.003}}, 1e-20), count(1, 0.3))->modes[0].modulus.bound,
+            0.003);
   // A Ritz value that may be negative says nothing, however large its square may be.
   EXPECT_EQ(enclose_dirac_moduli(stated_ritz({{0.001, 0.1}}, 1e-9), count(1, 0.3))->modes[0].lower, 0);
   EXPECT_UNDECIDED(enclose_dirac_moduli(ritz, count(3, 0.101)), "not below");

@@ -115,7 +115,8 @@ struct PoorFactors {
 };
 
 TEST(FactorisationBounds, SignatureNeedsTheResidualBelowTheLeastModulus) {
-  for (const auto& [n, pair, seeds] : {std::array{4, 0, 6}, {5, 2, 6}, {5, 3, 6}, {196, 191, 1}}) {
+  for (const auto& [n, pair, seeds] :
+       {std::array{4, 0, 6}, {5, 2, 6}, {5, 3, 6}, {196, 191, 1}, {196, 193, 1}}) {
     for (int seed = 0; seed < seeds; ++seed) {
       const PoorFactors factors(n, pair, seed);
       EXPECT_EQ(factors.prove(1e-4, (factors.bound + 1e-4) * (1 + 1e-10)), factors.signature);

@@ -4,6 +4,7 @@
 #include "core/certify/dirac/inertia.hpp"
 #include "core/certify/kernel/chebyshev_growth.hpp"
 #include "tests/core/certify/derivation.hpp"
+#include "tests/support/cases.hpp"
 
 namespace epsqcd::testing {
 namespace {
@@ -224,8 +225,8 @@ TEST_F(KernelBounds, RoundingOfTheSignFunction) {
   const Enclosure x = ball(2);
   const Enclosure rest = algebra.project_out(basis, exact(x.centre));
   Enclosure y = algebra.kernel(Enclosure(backend.series(polynomial->series, rest.centre, nullptr)));
-  y = algebra.project_out(basis,
-                          algebra.sum({1 / bound, coarse.unit / bound}, std::move(y), {0}, exact(x.centre)));
+  y = algebra.project_out(
+      basis, algebra.sum({1 / bound, 2 * coarse.unit / bound}, std::move(y), {0}, exact(x.centre)));
   y = algebra.add_projection(std::move(y), basis, sign().signs(), exact(x.centre));
 
   const Enclosure approximation = sign().apply_approximation(x, polynomial);
@@ -242,22 +243,43 @@ TEST_F(KernelBounds, RoundingOfTheSignFunction) {
   }
 }
 
+TEST_F(KernelBounds, InertiaIsThatOfTheKernelWithItsLowModesMovedOut) {
+  const Enclosure x = ball(2);
+  std::vector<double> shifts = sign().signs();
+  for (double& shift : shifts) shift *= sign().gap()->edge;
+  expect_same(shifted_kernel(sign()).apply(algebra.copy(x)),
+              algebra.add_projection(algebra.kernel(x), sign().modes()->basis, shifts, x));
+
+  const StoredCase stored("crossing_above");
+  const auto other = one_thread(stored.field, stored.parameters);
+  EXPECT_EQ(prove_index(Workspace<double>(*other, {}).sign(1e-9))->index, 1);
+}
+
+TEST_F(KernelBounds, InertiaNeedsModesThatCannotCrossZero) {
+  // The condition is edge flip^2 / 4 < the least modulus. Bisection finds the largest residual that passes.
+  double accepted = 0;
+  double refused = 1;
+  Exact margin = 1;
+  for (int step = 0; step < 60; ++step) {
+    const double residual = (accepted + refused) / 2;
+    const FixedSign poor(context, stated_modes(0.2, residual), stated_gap, 0.1);
+    try {
+      (void)bound_shifted_kernel_below(poor);
+      accepted = residual;
+      margin = poor.projector_error().least_modulus - 1.1 * squared(poor.projector_error().flip) / 4;
+    } catch (const Undecided&) {
+      refused = residual;
+    }
+  }
+  EXPECT_TRUE(margin > 0 && margin < 1e-14) << margin;
+}
+
 TEST_F(KernelBounds, Inertia) {
   const FixedSign one(context, stated_modes(), stated_gap, 0.1);
   const Exact defect = one.modes()->basis.defect();
   const ProjectorError& error = one.projector_error();
   EXPECT_TRUE(is_below(bound_shifted_kernel_below(one),
                        1.1 * ((1 - defect) * (1 - Exact(error.tilt)) - error.flip * std::sqrt(1 + defect))));
-  // The condition is edge flip^2 / 4 < the least modulus, and the first residual decides flip.
-  for (const double residual : {0.2, 0.21}) {
-    const FixedSign poor(context, stated_modes(0.2, residual), stated_gap, 0.1);
-    ASSERT_EQ(1.1 * squared(poor.projector_error().flip) / 4 < 0.19, residual == 0.2);
-    if (residual == 0.2) {
-      EXPECT_NO_THROW((void)bound_shifted_kernel_below(poor));
-    } else {
-      EXPECT_UNDECIDED(bound_shifted_kernel_below(poor), "too inexact");
-    }
-  }
   EXPECT_UNDECIDED(prove_index(FixedSign(context, stated_modes(0.2, 0.2), stated_gap, 0.1)),
                    "not accurate enough");
 }

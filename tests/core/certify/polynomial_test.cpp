@@ -77,6 +77,8 @@ TEST(PolynomialBounds, FromBelow) {
   EXPECT_EQ(lower({z[0], z[1], z[0], z[1], z[2], z[3]}), 0);
   EXPECT_EQ(lower({z[0], z[1], z[2], z[3], z[4], 1.001}), 0);
   EXPECT_EQ(lower({z[0], z[1], z[2], z[3], z[4], z[4] + 1e-3}), 0);
+  candidate.coefficients = {6.0};  // its error is negative throughout
+  EXPECT_EQ(lower({-1, 1}), 0);
 }
 
 TEST(PolynomialBounds, RefuseArgumentsOutOfRange) {
