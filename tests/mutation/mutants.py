@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-# Functions with this prefix choose a degree, a count or a node, and their callers' bounds hold for any choice.
+# Functions with this prefix choose a degree, a count or a node. The bounds hold for any choice.
 FREE_CHOICE = "choose_"
 OPPOSITES = {
     "upper()": "lower()",

@@ -164,7 +164,7 @@ def main() -> int:
             excused = harmless().get(subject.name, {})
             counts: collections.Counter[str] = collections.Counter()
             for mutant, outcome in outcomes.items():
-                if outcome == "survives" and excused.pop(mutant.name, None):
+                if outcome == "survives" and excused.pop(mutant.name, ""):
                     outcome = "is harmless"
                 elif outcome == "survives":
                     print(f"{subject.name}:{mutant.line}: survives: {mutant.name}")
