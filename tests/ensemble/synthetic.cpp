@@ -88,6 +88,7 @@ Propagator<double> exact_correlators(const Truth& truth, double mass, int sector
   const double constant =
       truth.f * truth.f / (2 * times) + current_offset(truth.dims, truth.massless_flavours);
   const double pion = Truth::pion_mass(mass);
+  const double z = truth.z * (1 - 0.4 * mass);
   Propagator<double> exact;
   exact.mass = mass;
   for (int t = 0; t < times; ++t) {
@@ -95,6 +96,7 @@ Propagator<double> exact_correlators(const Truth& truth, double mass, int sector
     const double current = constant + truth.curvature * height * current_parabola(truth.dims, t);
     exact.left_current.push_back({current * std::pow((1 - mass / 2) / truth.z, 2), 0});
     exact.pion.push_back({0.01 * (std::cosh(pion * x) + truth.excited * std::cosh(3 * pion * x)), 0});
+    exact.axial_pion.push_back({0.01 * 2 * mass / z * std::sinh(pion * x) / std::sinh(pion), 0});
   }
   return exact;
 }
@@ -108,6 +110,7 @@ void add_noise(std::vector<Propagator<double>>& propagators, Dice& dice) {
     const double of_mass = 0.1 * uniform();
     for (Bounded<double>& x : one.left_current) x.value *= 1 + current + of_mass + 0.15 * uniform();
     for (Bounded<double>& x : one.pion) x.value *= size * (1 + of_mass + 0.1 * uniform());
+    for (Bounded<double>& x : one.axial_pion) x.value *= size * (1 + 0.1 * uniform());
   }
 }
 
