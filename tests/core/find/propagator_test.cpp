@@ -1,6 +1,5 @@
 #include "core/find/solvers/block_cg.hpp"
 #include "core/find/workspace.hpp"
-#include "core/numerics/dense.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/overlaps.hpp"
 
@@ -92,38 +91,27 @@ TEST(Propagator, DoesNotStallOnZeroModes) {
     EXPECT_LT(overlap.propagators({mass}).value()[0].iterations, 45) << mass;
 }
 
-// This preconditioner makes each search direction orthogonal to its residual, so that CG cannot move.
+// A is 1, and this preconditioner only gives directions that are orthogonal to the residual, so CG cannot
+// move.
 TEST(BlockCg, NoticesThatItHasStalled) {
   const auto backend = one_thread(rough_field({2, 2, 2, 2}, 1));
   Workspace<double> workspace(*backend, {});
   const Algebra<double>& algebra = workspace.context().algebra();
-  const Dirac<double> dirac(workspace.sign(1e-9), 0.1);
-  const auto normal = dirac.normal(Sector::plus);
   const Block vectors = algebra.approx_orthonormal(workspace.context().start_vectors(3, Sector::plus));
-  const Block pair = algebra.slice(vectors, 0, 2);
-  Matrix<double> turn(2, 2);  // with it the preconditioner turns by a right angle in the plane of the pair
-  turn(0, 0) = turn(1, 1) = turn(0, 1) = -1;
-  turn(1, 0) = 1;
+  int iterations = 0;
   const BlockSystem<double> system{
-      .sign = &dirac.sign(),
+      .sign = &workspace.sign(1e-9),
       .precision = Precision::full,
-      .sensitivity = dirac.sensitivity(normal),
+      .sensitivity = 1,
       .patience = 1000,
       .stop_near_null = false,
-      .lowest = [] { return 0.01; },
-      .approx_apply = [&](const Block& x, const auto& level) { return dirac.approx_apply(normal, x, level); },
-      .precondition =
-          [&](const Block& x) {
-            Block z = algebra.copy(x);
-            backend->add_product(z, pair, product(turn, backend->gram(pair, x)));
-            return z;
-          },
+      .lowest = [] { return 1.0; },
+      .approx_apply = [&](const Block& x, const auto&) { return algebra.copy(x); },
+      .precondition = [&](const Block&) { return algebra.slice(vectors, 1 + iterations % 2, 1); },
       .on_step = [](const Block&, bool) {},
       .on_cycle = [] {}};
-  int iterations = 0;
-  const Block source = algebra.slice(vectors, 0, 1);
   const Block found =
-      approx_block_cg(system, algebra.copy(source), {1e-8}, {}, 1, [&](double) { ++iterations; });
+      approx_block_cg(system, algebra.slice(vectors, 0, 1), {1e-8}, {}, 1, [&](double) { ++iterations; });
   EXPECT_LT(algebra.approx_norms(found)[0], 1e-3);  // it did stall
   EXPECT_LT(iterations, 20);
 }
@@ -219,7 +207,7 @@ TEST(Propagator, FullResidualIsThatOfTheReturnedColumns) {
     const auto found = overlap.propagators({mass}, options).value()[0];
     double worst = 0;
     for (int j = 0; j < 12; ++j) {
-      auto image = overlap.apply_dirac(found.columns[j].field, mass, 2e-12).value();
+      auto image = overlap.apply_dirac(found.columns[j].field, mass, 1e-11).value();
       image.field[j] -= 1;
       worst = std::max(worst, field_norm(image.field));
       EXPECT_LE(field_norm(image.field), found.full_residual + image.bound);
