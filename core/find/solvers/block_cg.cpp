@@ -49,6 +49,11 @@ constexpr double low_share = 0.15;
 /// A correction that is this much longer than its source consists of a few modes near zero. Following them
 /// with the degree would cost too much, so the caller gets it after one cycle, and eliminates them.
 constexpr double near_null_length = 15;
+/// Those modes are found when no step adds more than this part to its correction.
+constexpr double settled_step = 0.05;
+/// If the residual then rises by this factor, the inexact operator has lost them, and the cycle would find
+/// them again and again. So it ends.
+constexpr double relapse_factor = 2;
 /// The degree follows steps up to this length, relative to their preconditioned residual.
 constexpr double most_amplification = 3;
 
@@ -121,6 +126,12 @@ class BlockCg {
     return system_.sign->level(std::max(delta, 0.5 * rounding_), system_.precision);
   }
 
+  [[nodiscard]] bool has_found_near_null(const Block& correction, const std::vector<double>& steps) const {
+    if (!system_.stop_near_null) return false;
+    const std::vector<double> lengths = algebra_.approx_norms(correction);
+    return std::ranges::max(lengths) > near_null_length && largest_ratio(steps, lengths) < settled_step;
+  }
+
   /// Iterates until the residuals are below `aim` times the goals, or are lost in the errors of the steps.
   Cycle run_cycle(Block residual, const std::vector<double>& targets, const std::vector<double>& goals,
                   double aim, double excess) {
@@ -131,6 +142,7 @@ class BlockCg {
     double best = excess;
     int idle = 0;  // steps since the residual was last halved
     int short_steps = 0;
+    double least_settled = std::numeric_limits<double>::infinity();
     for (bool going = true; going;) {
       on_iteration_(largest_ratio(cycle.residuals, targets));
       const double needed = control_.adapt_degree ? aim / excess : 1 / start;
@@ -151,6 +163,10 @@ class BlockCg {
         idle = 0;
       }
       short_steps = amplification_ < stalled_amplification ? short_steps + 1 : 0;
+      if (has_found_near_null(cycle.correction, steps.lengths)) {
+        if (excess > relapse_factor * least_settled) break;
+        least_settled = std::min(least_settled, excess);
+      }
       going = steps.positive && short_steps < most_short_steps && ++idle < system_.patience && excess > aim &&
               excess > std::min(drift, 0.1 * start);
     }
