@@ -50,7 +50,7 @@ std::span<const Entry> entries_of(const Table<Entry>& table) {
 class FastBackend final : public Backend<double> {
  public:
   FastBackend(const GaugeField& part, const Partition& partition, const KernelParameters& parameters,
-              const FastOptions& options)
+              const KernelTerms& terms, const FastOptions& options)
       : context_{partition,
                  partition.slab().extents,
                  partition.sites(),
@@ -58,17 +58,17 @@ class FastBackend final : public Backend<double> {
                  choose_instruction_set(options),
                  std::make_shared<Pool>()},
         parameters_(parameters),
-        link_norm_(bound_link_norm(part, partition)),
+        sizes_(terms.sizes()),
         digest_(digest_of_kernel(part, partition, parameters)),
         strips_(partition),
-        low_(context_, strips_, part, parameters, link_norm_),
-        full_(context_, strips_, part, parameters, link_norm_) {}
+        low_(context_, strips_, terms, parameters.s),
+        full_(context_, strips_, terms, parameters.s) {}
 
   const Dims& dims() const override { return context_.partition.dims(); }
   const Partition& partition() const override { return context_.partition; }
   const KernelParameters& parameters() const override { return parameters_; }
   const Digest& kernel_digest() const override { return digest_; }
-  double kernel_norm_limit() const override { return bound_kernel_norm(link_norm_, parameters_.s); }
+  double kernel_norm_limit() const override { return bound_kernel_norm(sizes_, parameters_.s); }
   Rounding rounding(Precision precision) const override {
     return precision == Precision::low ? low_.rounding() : full_.rounding();
   }
@@ -182,7 +182,7 @@ class FastBackend final : public Backend<double> {
 
   Context context_;
   KernelParameters parameters_;
-  double link_norm_;
+  KernelSizes sizes_;
   Digest digest_;
   Strips strips_;
   Wilson<float> low_;
@@ -215,13 +215,15 @@ std::shared_ptr<Backend<double>> fast_backend(const GaugeField& part, const Part
   Communicator& ranks = partition.communicator();
   return ranks.together([&] {
     check_parameters(parameters);
-    ranks.expect_equal(parameters.s, parameters.time_boundary);
+    require_input(parameters.clover == 0, "the fast backend has no clover term; use the reference backend");
+    ranks.expect_equal(parameters.s, parameters.time_boundary, parameters.clover, parameters.twist);
     const std::string own = chosen_instruction_set(options);
     const std::string first = ranks.broadcast(own);
     require_input(own == first,
                   "the instruction set is {} here and {} on rank 0; choose one that all ranks have", own,
                   first);
-    return std::make_shared<fast::FastBackend>(part, partition, parameters, options);
+    const KernelTerms terms(part, partition, parameters, thread_count(options.threads));
+    return std::make_shared<fast::FastBackend>(part, partition, parameters, terms, options);
   });
 }
 

@@ -20,29 +20,19 @@ struct Wilson::Workspace {
 };
 
 Wilson::Wilson(const GaugeField& field, const KernelParameters& parameters, mpfr_prec_t bits)
-    : dims_(field.dims()), bits_(bits), links_(9 * field.links().size(), bits), diagonal_(1, bits) {
-  const double link_norm = bound_link_norm(field);
+    : dims_(field.dims()), bits_(bits), terms_(field, parameters, bits), diagonal_(1, bits) {
   const double unit = std::ldexp(1.0, -static_cast<int>(bits));
   const std::int64_t slice_sites = field.sites() / dims_[time_direction];
   // Sums run over a site, then over a time slice, then over time.
   const double depth = static_cast<double>(2 * site_components + slice_sites + dims_[time_direction]);
   // MPFR numbers underflow far below this, but the doubles that bound their norms do not.
   constexpr double underflow = 1e-140;
-  norm_limit_ = bound_kernel_norm(link_norm, parameters.s);
-  rounding_ = {unit, bound_kernel_rounding(link_norm, parameters.s, unit),
+  norm_limit_ = bound_kernel_norm(terms_.sizes, parameters.s);
+  rounding_ = {unit, bound_kernel_rounding(terms_.sizes, parameters.s, unit),
                (sqrt(Interval(2)) * rounding_growth(depth, unit)).upper(), underflow};
 
   mpfr_set_d(diagonal_[0].re, parameters.s, nearest);
   mpfr_ui_sub(diagonal_[0].re, 3, diagonal_[0].re, nearest);
-  for (std::int64_t site = 0; site < field.sites(); ++site) {
-    for (int mu = 0; mu < 4; ++mu) {
-      const bool flipped = parameters.time_boundary == TimeBoundary::antiperiodic && mu == time_direction &&
-                           site >= field.sites() - slice_sites;
-      for (int i = 0; i < 9; ++i) {
-        assign(links_[9 * (4 * site + mu) + i], (flipped ? 0.5 : -0.5) * field.link(site, mu)[i]);
-      }
-    }
-  }
 }
 
 // Step 1 gives the upper spins of -(1 - gamma_mu) U_mu(n) psi(n + mu) / 2,
@@ -62,13 +52,23 @@ void Wilson::hop(const Numbers& in, std::int64_t site, int mu, int step, Workspa
       clear(sum);
       for (int d = 0; d < 3; ++d) {
         if (step > 0) {
-          space.accumulator.add_product(sum, links_[link + 3 * c + d], space.projected[3 * spin + d]);
+          space.accumulator.add_product(sum, terms_.links[link + 3 * c + d], space.projected[3 * spin + d]);
         } else {
-          space.accumulator.add_conjugate_product(sum, links_[link + 3 * d + c],
+          space.accumulator.add_conjugate_product(sum, terms_.links[link + 3 * d + c],
                                                   space.projected[3 * spin + d]);
         }
       }
     }
+  }
+}
+
+void Wilson::add_clover(const Numbers& in, std::int64_t site, Numbers& out, Workspace& space) const {
+  const Complex sum = space.pair[0];
+  for (std::int64_t row = site_components * site; row < site_components * (site + 1); ++row) {
+    clear(sum);
+    for (int j = 0; j < 6; ++j)
+      space.accumulator.add_product(sum, terms_.clover[6 * row + j], in[row - row % 6 + j]);
+    add(out[row], out[row], 1, sum);
   }
 }
 
@@ -96,6 +96,7 @@ void Wilson::apply(const Numbers& in, Numbers& out) const {
     for (int i = 0; i < site_components; ++i) {
       space.accumulator.add_product(out[at + i], diagonal_[0].re, in[at + i]);
     }
+    if (terms_.clover.size() > 0) add_clover(in, site, out, space);
     for (int i = 6; i < site_components; ++i) negate(out[at + i]);  // gamma5
   }
 }

@@ -1,8 +1,7 @@
 // The kernel Q, and Chebyshev series in its square, on one quark field.
 #pragma once
 
-#include "core/lattice/kernel_bounds.hpp"
-#include "reference/numbers.hpp"
+#include "reference/terms.hpp"
 
 namespace epsqcd::reference {
 
@@ -26,11 +25,12 @@ class Wilson {
   struct Workspace;
 
   void hop(const Numbers& in, std::int64_t site, int mu, int step, Workspace& space) const;
+  void add_clover(const Numbers& in, std::int64_t site, Numbers& out, Workspace& space) const;
   [[nodiscard]] double bound_norm(const Numbers& field) const;
 
   Dims dims_;
   mpfr_prec_t bits_;
-  Numbers links_;     ///< -U / 2, with the sign of the time boundary
+  Terms terms_;
   Numbers diagonal_;  ///< 3 - s
   double norm_limit_;
   Rounding rounding_;

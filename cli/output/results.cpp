@@ -22,8 +22,12 @@ Json operator_json(const ensemble::FieldOptions& field, const KernelParameters& 
 }
 
 std::string kernel_text(const KernelParameters& kernel) {
-  return fmt::format("s = {}, {}periodic in time", kernel.s,
-                     kernel.time_boundary == TimeBoundary::periodic ? "" : "anti");
+  std::string text = fmt::format("s = {}", kernel.s);
+  if (kernel.clover != 0) text += fmt::format(", clover {}", kernel.clover);
+  if (kernel.twist != std::array<double, 4>{})
+    text += ", twist " + ensemble::typed_text(std::vector(kernel.twist.begin(), kernel.twist.end()));
+  if (kernel.time_boundary == TimeBoundary::antiperiodic) return text + ", antiperiodic in time";
+  return kernel.twist[3] == 0 ? text + ", periodic in time" : text;
 }
 
 std::string assurance_text(Assurance assurance, double failure_probability) {

@@ -25,6 +25,9 @@ void exchange_padding(GaugeField& part, const Partition& partition);
                                        const StoutParameters& parameters, int threads);
 [[nodiscard]] GaugeField hyp_smeared(GaugeField field, const Partition& partition,
                                      const HypParameters& parameters, int threads);
+[[nodiscard]] GaugeField flowed(GaugeField field, const Partition& partition, double time, int threads);
+[[nodiscard]] FlowHistory flow_history(GaugeField field, const Partition& partition, double time,
+                                       int threads);
 [[nodiscard]] GaugeField flux_field(const Partition& partition, int flux_xy, int flux_zt);
 
 }  // namespace epsqcd

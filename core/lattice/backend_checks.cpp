@@ -16,6 +16,11 @@ void check_parameters(const KernelParameters& parameters) {
   require_input(parameters.time_boundary == TimeBoundary::periodic ||
                     parameters.time_boundary == TimeBoundary::antiperiodic,
                 "the time boundary must be periodic or antiperiodic");
+  require_input(std::abs(parameters.clover) <= max_clover,
+                "the clover coefficient must be from {} to {}, not {}", -max_clover, max_clover,
+                parameters.clover);
+  for (const double angle : parameters.twist)
+    require_input(std::isfinite(angle), "each angle of the twist must be finite, not {}", angle);
 }
 
 int thread_count(int option) {

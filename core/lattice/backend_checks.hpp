@@ -9,6 +9,7 @@
 namespace epsqcd {
 
 inline constexpr int max_threads = 4096;
+inline constexpr double max_clover = 10;
 
 void check_parameters(const KernelParameters& parameters);
 

@@ -56,14 +56,21 @@ Digest digest_of_sites(const Partition& partition, const std::function<void(Hash
 
 Digest digest_of_kernel(const GaugeField& part, const Partition& partition,
                         const KernelParameters& parameters) {
-  const auto& [s, time_boundary] = parameters;  // a further parameter must not be left out
+  const auto& [s, time_boundary, clover, twist] = parameters;  // a further parameter must not be left out
   const Digest links = digest_of_sites(partition, [&](Hasher& hasher, std::int64_t own) {
     const std::int64_t site = partition.padded_site(own);
     for (int mu = 0; mu < 4; ++mu) {
       for (const auto& entry : part.link(site, mu)) hasher.number(entry.real()).number(entry.imag());
     }
   });
-  return Hasher("kernel").digest(links).number(s).word(static_cast<int>(time_boundary)).result();
+  Hasher kernel("kernel");
+  kernel.digest(links).number(s).word(static_cast<int>(time_boundary));
+  // The plain Wilson kernel has the shorter list, and with it the same random starts in every release.
+  if (clover != 0 || twist != std::array<double, 4>{}) {
+    kernel.number(clover);
+    for (const double angle : twist) kernel.number(angle);
+  }
+  return kernel.result();
 }
 
 }  // namespace epsqcd

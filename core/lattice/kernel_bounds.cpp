@@ -35,16 +35,36 @@ double bound_link_norm(const GaugeField& part, const Partition& partition) {
   return sqrt((Interval(largest) + underflow) * (1 + rounding_growth(32, epsilon))).upper();
 }
 
-double bound_kernel_norm(double link_norm, double s) {
-  return (4 * Interval(link_norm) + (3 - Interval(s))).upper();
+double bound_kernel_norm(const KernelSizes& sizes, double s) {
+  const Interval wilson = 4 * Interval(sizes.link_norm) + (3 - Interval(s));
+  if (sizes.clover_norm == 0 && sizes.error == 0) return wilson.upper();
+  return (wilson + sizes.clover_norm + sizes.error).upper();
 }
 
-double bound_kernel_rounding(double link_norm, double s, double unit) {
+double bound_kernel_rounding(const KernelSizes& sizes, double s, double unit) {
+  const int joining = sizes.clover_norm == 0 ? 0 : 1;
   const Interval colour = sqrt(Interval(6)) * rounding_growth(7, unit);
-  const Interval spin = rounding_growth(6, unit);
-  const Interval hopping = 4 * Interval(link_norm) * (colour + spin + colour * spin);
-  // One more rounding on the diagonal, which is at least 2, covers the entries of links that underflow.
-  return (hopping + (3 - Interval(s)) * rounding_growth(5, unit)).upper();
+  const Interval spin = rounding_growth(6 + joining, unit);
+  const Interval hopping = 4 * Interval(sizes.link_norm) * (colour + spin + colour * spin);
+  // One more rounding on the diagonal, which is at least 2, covers the entries of links and blocks that
+  // underflow.
+  const Interval wilson = hopping + (3 - Interval(s)) * rounding_growth(5 + joining, unit);
+  if (sizes.clover_norm == 0 && sizes.error == 0) return wilson.upper();
+  return (wilson + sqrt(Interval(2)) * rounding_growth(18, unit) * sizes.clover_norm + sizes.error).upper();
+}
+
+double bound_twisting_error(double link_norm, double unit) {
+  const Interval phase = 16 * Interval(unit);
+  return (link_norm * (phase + (1 + phase) * sqrt(Interval(6)) * rounding_growth(2, unit))).upper();
+}
+
+double bound_clover_error(double link_norm, double clover, double unit) {
+  const Interval product = 3 * sqrt(Interval(2)) * rounding_growth(6, unit);
+  const Interval sums = sqrt(Interval(6)) * rounding_growth(8, unit);
+  // The factors 1 + x are multiplied out, since a double may not tell them from 1.
+  Interval relative = sums;
+  for (int factor = 0; factor < 3; ++factor) relative += product + product * relative;
+  return (3 * abs(Interval(clover)) * square(square(Interval(link_norm))) * relative).upper();
 }
 
 StepErrorBound::StepErrorBound(const Rounding& rounding, double kernel_norm, double norm, double eps) {

@@ -16,11 +16,25 @@ inline constexpr double max_link_norm = 100;
 /// The same for a field that is shared among ranks, as in core/gauge/parts.hpp.
 [[nodiscard]] double bound_link_norm(const GaugeField& part, const Partition& partition);
 
-/// Bounds the norm of Q.
-[[nodiscard]] double bound_kernel_norm(double link_norm, double s);
+/// Bounds on the links and the clover blocks from which a backend applies Q.
+struct KernelSizes {
+  double link_norm;        ///< the 2-norm of each link, with its boundary phase
+  double clover_norm = 0;  ///< the Frobenius norm of each 6x6 block; 0 without a clover term
+  double error = 0;        ///< the norm of the difference between the Q of these numbers and the exact one
+};
 
-/// The value of Rounding::kernel.
-[[nodiscard]] double bound_kernel_rounding(double link_norm, double s, double unit);
+/// Bounds the norm of Q.
+[[nodiscard]] double bound_kernel_norm(const KernelSizes& sizes, double s);
+
+/// The value of Rounding::kernel, if the links and blocks are rounded once more, to `unit`. A clover block
+/// times a spinor is summed by itself, in any order, and then joins the sum of the other terms at any place.
+[[nodiscard]] double bound_kernel_rounding(const KernelSizes& sizes, double s, double unit);
+
+/// Bounds the 2-norm of the error of a link times a phase, where the phase is within 16 `unit`.
+[[nodiscard]] double bound_twisting_error(double link_norm, double unit);
+
+/// Bounds the 2-norm of the error of a clover block that is built with this unit roundoff.
+[[nodiscard]] double bound_clover_error(double link_norm, double clover, double unit);
 
 /// Bounds on the norms of the computed fields that enter step k of Clenshaw's recursion,
 /// b_k = c_k source + 2 Z b_(k+1) - b_(k+2), in which step 0 has Z in place of 2 Z.

@@ -46,6 +46,24 @@ void settle_stored_signs(const FieldOptions& options, const KernelParameters& ke
   }
 }
 
+// Phases multiply, so a twist may undo a sign that the user has in mind.
+void warn_of_joint_phases(const FieldOptions& options, const KernelParameters& kernel, LoadedField& loaded) {
+  for (int mu = 0; mu < 4; ++mu) {
+    if (kernel.twist[mu] == 0) continue;
+    if (loaded.diagnosis.stored_sign[mu] && options.stored_sign == StoredSign::unstated) {
+      loaded.warnings.push_back(
+          fmt::format("The twist in {} comes on top of the sign in the links. --stored-sign remove leaves "
+                      "the twist alone.",
+                      "xyzt"[mu]));
+    }
+    if (mu == 3 && kernel.time_boundary == TimeBoundary::antiperiodic) {
+      loaded.warnings.push_back(
+          fmt::format("The antiperiodic boundary adds 1 to the twist in t: the phase is exp(i pi {:g}).",
+                      kernel.twist[3] + 1));
+    }
+  }
+}
+
 }  // namespace
 
 Attributes LoadedField::attributes() const {
@@ -69,7 +87,7 @@ Ranks ranks_of(const Host& host, const FieldOptions& options) {
 }
 
 LoadedField load_field(const std::string& name, const FieldOptions& options, const KernelParameters& kernel,
-                       const Ranks& ranks) {
+                       const Ranks& ranks, double flow_time) {
   FilePart file = is_built_in_field(name) ? named_field(name, options.read.dims, ranks)
                                           : read_gauge_file(name, options.read, ranks);
   const Partition partition = file.partition;
@@ -80,11 +98,15 @@ LoadedField load_field(const std::string& name, const FieldOptions& options, con
   LoadedField loaded{name, std::move(file), diagnosis, stored_hash, stored_hash, warnings};
 
   settle_stored_signs(options, kernel, loaded);
+  warn_of_joint_phases(options, kernel, loaded);
   GaugeField& field = loaded.file.field;
   const int steps = options.smearing_steps;
   if (options.smearing != Smearing::none)
     loaded.stored_plaquette = plaquette(field, partition, options.threads);
   if (options.reunitarise) field = reunitarised(std::move(field), partition, options.threads);
+  if (flow_time > 0) loaded.flow = flow_history(field, partition, flow_time, options.threads);
+  if (options.smearing == Smearing::flow)
+    field = flowed(std::move(field), partition, options.flow_time, options.threads);
   if (options.smearing == Smearing::stout)
     field = stout_smeared(std::move(field), partition, {options.stout_rho, steps}, options.threads);
   if (options.smearing == Smearing::hyp) {

@@ -19,6 +19,7 @@ struct LoadedField {
   std::string hash;         ///< of the links in `file`
   std::vector<std::string> warnings;
   std::optional<double> stored_plaquette{};  ///< of the links as stored, if they are smeared
+  FlowHistory flow{};                        ///< of the links before they are smeared, if it was asked for
 
   [[nodiscard]] const Dims& dims() const { return file.partition.dims(); }
 
@@ -34,8 +35,9 @@ struct LoadedField {
 [[nodiscard]] Ranks ranks_of(const Host& host, const FieldOptions& options);
 
 /// All ranks call it together. Throws InputError if a stored sign would meet an antiperiodic boundary of the
-/// kernel and the options do not say which is meant.
+/// kernel and the options do not say which is meant. The history of the flow goes up to `flow_time`.
 [[nodiscard]] LoadedField load_field(const std::string& name, const FieldOptions& options,
-                                     const KernelParameters& kernel, const Ranks& ranks);
+                                     const KernelParameters& kernel, const Ranks& ranks,
+                                     double flow_time = 0);
 
 }  // namespace epsqcd::ensemble

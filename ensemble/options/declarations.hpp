@@ -18,6 +18,7 @@ void declare_threads(Options& options, int& threads);
 Option& declare_seed(Options& options, std::uint64_t& seed, std::string_view help);
 void declare(Options& options, KernelParameters& kernel);
 void declare(Options& options, FieldOptions& field);
+void declare_flow_history(Options& options, double& time);
 /// --backend and --digits.
 void declare(Options& options, BackendChoice& backend);
 /// All but the memory limit.

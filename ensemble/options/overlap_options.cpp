@@ -3,6 +3,7 @@
 
 #include <epsqcd/reference.hpp>
 
+#include "core/lattice/backend_checks.hpp"
 #include "core/require.hpp"
 #include "ensemble/field/field_overlap.hpp"
 #include "ensemble/options/declarations.hpp"
@@ -34,6 +35,18 @@ void declare(Options& options, KernelParameters& kernel) {
               {{"periodic", TimeBoundary::periodic}, {"antiperiodic", TimeBoundary::antiperiodic}},
               "For the quarks")
       .parameter();
+  options
+      .value("--clover", "C", kernel.clover, "The coefficient of the clover term in Dw; 1 at tree level [{}]")
+      .within(-max_clover, max_clover)
+      .parameter([&kernel] { return kernel.clover != 0; });
+  options
+      .value("--twist", "X,Y,Z,T", kernel.twist,
+             "The quarks gain the phase exp(i pi theta) around each direction [{}]")
+      .check([&kernel] {
+        for (const double angle : kernel.twist)
+          require_input(std::isfinite(angle), "--twist must be finite, not {}", angle);
+      })
+      .parameter([&kernel] { return kernel.twist != std::array<double, 4>{}; });
 }
 
 void declare(Options& options, FieldOptions& field) {
@@ -52,11 +65,15 @@ void declare(Options& options, FieldOptions& field) {
   options.flag("--reunitarise", field.reunitarise, "Project the links on SU(3)").parameter();
   options
       .choice("--smearing", field.smearing,
-              {{"none", Smearing::none}, {"stout", Smearing::stout}, {"hyp", Smearing::hyp}},
+              {{"none", Smearing::none},
+               {"stout", Smearing::stout},
+               {"hyp", Smearing::hyp},
+               {"flow", Smearing::flow}},
               "Smear the links of the kernel")
       .parameter();
   options.value("--smearing-steps", "N", field.smearing_steps, "How often to smear [{}]")
-      .needs("--smearing stout or --smearing hyp", [&field] { return field.smearing != Smearing::none; })
+      .needs("--smearing stout or --smearing hyp",
+             [&field] { return field.smearing == Smearing::stout || field.smearing == Smearing::hyp; })
       .within(0, 10000)
       .parameter();
   options.value("--stout-rho", "RHO", field.stout_rho, "The weight of each staple [{}]")
@@ -68,9 +85,23 @@ void declare(Options& options, FieldOptions& field) {
       .check([&field] { require_input(field.hyp_alpha.size() == 3, "--hyp-alpha must be three numbers"); })
       .within(0, 1)
       .parameter();
+  options
+      .value("--flow-time", "T", field.flow_time,
+             "Of the Wilson flow; it smears over a radius of sqrt(8 T) [{}]")
+      .needs("--smearing flow", [&field] { return field.smearing == Smearing::flow; })
+      .within(0, max_flow_time)
+      .parameter();
   declare_threads(options, field.threads);
   options.value("--ranks", "ZxT", field.rank_grid,
                 "Under MPI, the ranks along z and t. No result depends on it [automatic]");
+}
+
+void declare_flow_history(Options& options, double& time) {
+  options
+      .value("--flow-history", "T", time,
+             "Follow the unsmeared links along the Wilson flow up to this time: t0, w0 and the charge")
+      .within(0, max_flow_time)
+      .parameter([&time] { return time > 0; });
 }
 
 void declare(Options& options, BackendChoice& backend) {

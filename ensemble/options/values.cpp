@@ -75,6 +75,13 @@ void parse_value(std::string_view text, std::array<int, 2>& target) {
   target = {numbers[0], numbers[1]};
 }
 
+void parse_value(std::string_view text, std::array<double, 4>& target) {
+  std::vector<double> numbers;
+  parse_value(text, numbers);
+  require_input(numbers.size() == 4, "'{}' is not four numbers, for x, y, z and t", text);
+  std::copy(numbers.begin(), numbers.end(), target.begin());
+}
+
 void parse_value(std::string_view text, std::vector<double>& target) {
   // Nobody writes a number of a list with a leading zero, as in "0,01".
   for (std::size_t at = text.find(",0"); at != std::string_view::npos; at = text.find(",0", at + 1)) {

@@ -22,6 +22,7 @@ void parse_value(std::string_view text, int& target);
 void parse_value(std::string_view text, std::uint64_t& target);             ///< below 2^63, as TOML has it
 void parse_value(std::string_view text, Dims& target);                      ///< XxYxZxT or X,Y,Z,T
 void parse_value(std::string_view text, std::array<int, 2>& target);        ///< ZxT or Z,T
+void parse_value(std::string_view text, std::array<double, 4>& target);     ///< X,Y,Z,T
 void parse_value(std::string_view text, std::vector<double>& target);       ///< with commas; appends
 void parse_value(std::string_view text, std::vector<int>& target);          ///< with commas; appends
 void parse_value(std::string_view text, std::vector<std::string>& target);  ///< appends the text as it is

@@ -10,11 +10,11 @@ namespace epsqcd::fast {
 namespace {
 
 template <class T>
-Rounding rounding_of(const Context& context, double link_norm, double s) {
+Rounding rounding_of(const Context& context, const KernelSizes& sizes, double s) {
   constexpr double unit = std::numeric_limits<T>::epsilon() / 2;
   const Dims& dims = context.partition.dims();
   const Interval reals = 2.0 * site_components * static_cast<double>(volume(dims));
-  return {unit, bound_kernel_rounding(link_norm, s, unit), bound_sum_rounding(dims, unit),
+  return {unit, bound_kernel_rounding(sizes, s, unit), bound_sum_rounding(dims, unit),
           sqrt(16 * reals * std::numeric_limits<T>::min()).upper()};
 }
 
@@ -39,33 +39,27 @@ std::int64_t link_source(const Context& context, std::int64_t place) {
 }  // namespace
 
 template <class T>
-Wilson<T>::Wilson(const Context& context, const Strips& strips, const GaugeField& part,
-                  const KernelParameters& parameters, double link_norm)
+Wilson<T>::Wilson(const Context& context, const Strips& strips, const KernelTerms& terms, double s)
     : context_(context),
       strips_(strips),
       links_(context.pool->acquire(sizeof(T) * site_link_reals * first_link_site(context, 4))),
-      norm_limit_(bound_kernel_norm(link_norm, parameters.s)),
-      rounding_(rounding_of<T>(context, link_norm, parameters.s)) {
-  const bool antiperiodic = parameters.time_boundary == TimeBoundary::antiperiodic;
-  const int last_slice = context.partition.dims()[time_direction] - 1;
+      norm_limit_(bound_kernel_norm(terms.sizes(), s)),
+      rounding_(rounding_of<T>(context, terms.sizes(), s)) {
   const std::int64_t places = first_link_site(context, 4);
   run_team(useful_threads(context.threads, 2 * site_rows * places), [&](Member member) {
     T* to = static_cast<T*>(links_.get()) + site_link_reals * member.begin(places);
     for (std::int64_t place = member.begin(places); place < member.end(places); ++place) {
       const std::int64_t site = link_source(context, place);
-      const bool flipped =
-          antiperiodic && context.partition.global_coordinates(site)[time_direction] == last_slice;
       for (int mu = 0; mu < 4; ++mu) {
-        const double factor = flipped && mu == time_direction ? 0.5 : -0.5;
-        for (const std::complex<double>& entry : part.link(site, mu)) {
-          *to++ = static_cast<T>(factor * entry.real());
-          *to++ = static_cast<T>(factor * entry.imag());
+        for (const std::complex<double>& entry : terms.link(site, mu)) {
+          *to++ = static_cast<T>(-0.5 * entry.real());
+          *to++ = static_cast<T>(-0.5 * entry.imag());
         }
       }
     }
   });
   const FloatingPointMode mode;
-  diagonal_ = static_cast<T>(3 - parameters.s);
+  diagonal_ = static_cast<T>(3 - s);
 }
 
 template <class T>

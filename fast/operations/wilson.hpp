@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "core/lattice/kernel_bounds.hpp"
+#include "core/lattice/kernel_terms.hpp"
 #include "fast/scheduling/halo.hpp"
 
 namespace epsqcd::fast {
@@ -12,9 +12,7 @@ namespace epsqcd::fast {
 template <class T>
 class Wilson {
  public:
-  /// `part` is as in core/gauge/parts.hpp.
-  Wilson(const Context& context, const Strips& strips, const GaugeField& part,
-         const KernelParameters& parameters, double link_norm);
+  Wilson(const Context& context, const Strips& strips, const KernelTerms& terms, double s);
 
   [[nodiscard]] const Rounding& rounding() const { return rounding_; }
 

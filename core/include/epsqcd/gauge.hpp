@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -67,6 +68,25 @@ struct HypParameters {
 /// Hypercubic smearing (Hasenfratz and Knechtli). Each level is projected on the SU(3) matrix with the
 /// largest overlap. Stored signs and open boundaries are kept.
 [[nodiscard]] GaugeField hyp_smeared(GaugeField field, const HypParameters& parameters = {}, int threads = 0);
+
+inline constexpr double max_flow_time = 100;
+
+/// The Wilson flow (Luscher, arXiv:1006.4518) up to a time from 0 to max_flow_time, by his Runge-Kutta scheme
+/// of third order. Stored signs and open boundaries are kept.
+[[nodiscard]] GaugeField flowed(GaugeField field, double time, int threads = 0);
+
+/// Measurements along the Wilson flow, one entry for each time. They are not bounds.
+struct FlowHistory {
+  std::vector<double> time{};  ///< 0, 0.05, 0.1 and so on, and the last one
+  std::vector<double> plaquette{};
+  std::vector<double> action_density{};  ///< E, from the clover leaves
+  std::vector<double> charge{};          ///< from the clover leaves; on smooth fields it is near the index
+  std::optional<double> t0{};            ///< the time at which t^2 E reaches 0.3, if it does
+  std::optional<double> w0{};            ///< the root of the time at which t d(t^2 E) / dt reaches 0.3
+};
+
+/// The history of flowed(field, time).
+[[nodiscard]] FlowHistory flow_history(GaugeField field, double time, int threads = 0);
 
 /// Constant abelian flux: 2 pi `flux_xy` through each xy plane and 2 pi `flux_zt` through each zt plane, with
 /// charges (1, -1, 0) for the three colours. If the flux is weak enough for the lattice, |index| is

@@ -51,6 +51,11 @@ enum class TimeBoundary { periodic, antiperiodic };
 struct KernelParameters {
   double s = 0.4;  ///< |s| < 1
   TimeBoundary time_boundary = TimeBoundary::periodic;
+  /// Dw gains clover (i / 4) sigma_mu,nu F_mu,nu, as docs/conventions.md defines it. At most 10 in modulus.
+  double clover = 0;
+  /// psi(n + L_mu mu) = exp(i pi twist[mu]) psi(n) for mu = x, y, z, t, with the exact phase. An antiperiodic
+  /// time boundary adds 1 to the last.
+  std::array<double, 4> twist{};
 };
 
 /// An implementation of Q and of the algebra of quark fields, with scalars of type Real.

@@ -24,7 +24,7 @@ namespace epsqcd::ensemble {
 /// What to do with the sign of an antiperiodic boundary that a file holds in its links. If it is unstated
 /// and the time boundary is antiperiodic too, the field is refused.
 enum class StoredSign { unstated, keep, remove };
-enum class Smearing { none, stout, hyp };
+enum class Smearing { none, stout, hyp, flow };
 
 /// A field is read; then stored signs are removed, it is reunitarised and it is smeared, if asked for.
 struct FieldOptions {
@@ -37,6 +37,7 @@ struct FieldOptions {
   std::vector<double> hyp_alpha{HypParameters{}.alpha[0], HypParameters{}.alpha[1], HypParameters{}.alpha[2]};
   int threads = 0;  ///< 0: as many as OpenMP would use. No result depends on it.
   std::optional<std::array<int, 2>> rank_grid{};  ///< the ranks along z and t. No result depends on it.
+  double flow_time = 0.5;                         ///< of Smearing::flow
 };
 
 struct BackendChoice {
@@ -63,6 +64,7 @@ struct Measurement {
   double accuracy = 1e-6;          ///< their largest bound, relative
   std::vector<double> masses{};    ///< may be empty
   PropagatorOptions propagator{};  ///< `weak` is implied
+  double flow_history = 0;         ///< if positive, the unsmeared links are followed along the flow so far
 };
 
 /// Measures the field in a gauge file, or "unit:XxYxZxT" or "flux:XxYxZxT:N,M", and writes nothing. A field

@@ -13,6 +13,7 @@
 #include <variant>
 #include <vector>
 
+#include <epsqcd/gauge.hpp>
 #include <epsqcd/overlap.hpp>
 
 namespace epsqcd::ensemble {
@@ -44,6 +45,7 @@ struct FieldResult {
   std::optional<DiracSpectrum<double>> spectrum;
   std::vector<Propagator<double>> propagators;  ///< `full_residual` is infinite if release 0.1 wrote the file
   int attempts = 1;                             ///< more than 1 if it was undecided and was tried again
+  FlowHistory flow{};                           ///< of the unsmeared links; empty unless it was asked for
 
   /// Throws InputError if `field` has no valid extents.
   [[nodiscard]] Dims dims() const;

@@ -84,7 +84,8 @@ TYPED_TEST(AnyBackend, KernelIsHermitianForAnyLinks) {
 std::array<Field, 2> plane_wave(const Dims& dims, const KernelParameters& parameters) {
   const Matrix<double> chi = random_matrix<double>(site_components, 1, 2);
   const double twist = parameters.time_boundary == TimeBoundary::antiperiodic ? 0.5 : 0;
-  const std::array<double, 4> modes{1, -1, 1, 1 + twist};
+  std::array<double, 4> modes{1, -1, 1, 1 + twist};
+  for (int mu = 0; mu < 4; ++mu) modes[mu] += parameters.twist[mu] / 2;
   std::array<Field, 2> fields;
   for (std::int64_t site = 0; site < volume(dims); ++site) {
     for (int i = 0; i < site_components; ++i) {
@@ -106,9 +107,12 @@ std::array<Field, 2> plane_wave(const Dims& dims, const KernelParameters& parame
 
 TYPED_TEST(AnyBackend, KernelActsOnPlaneWavesAsInMomentumSpace) {
   for (const Dims& dims : {Dims{3, 4, 5, 3}, Dims{2, 2, 2, 2}}) {
-    for (const TimeBoundary boundary : {TimeBoundary::periodic, TimeBoundary::antiperiodic}) {
-      const auto [wave, image] = plane_wave(dims, {0.4, boundary});
-      for (const auto& backend : this->backends(GaugeField(dims), {0.4, boundary})) {
+    for (const KernelParameters& parameters : {KernelParameters{},
+                                               {0.4, TimeBoundary::antiperiodic},
+                                               {.twist = {0.3, -1.1, 0.5, 0.8}},
+                                               {0.4, TimeBoundary::antiperiodic, 0, {0, 0, -0.7, -0.4}}}) {
+      const auto [wave, image] = plane_wave(dims, parameters);
+      for (const auto& backend : this->backends(GaugeField(dims), parameters)) {
         for (const Precision precision : precisions) {
           const Block result = backend->kernel(this->imported(backend, wave, precision));
           EXPECT_LE(distance(this->exported(backend, result), image),

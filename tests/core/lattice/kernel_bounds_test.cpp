@@ -13,10 +13,10 @@ TEST(KernelBounds, AreTightForUnitaryLinks) {
   const double link_norm = bound_link_norm(rough_field({2, 3, 2, 2}));
   EXPECT_GE(link_norm, 1);
   EXPECT_LT(link_norm, 1 + 1e-14);
-  EXPECT_GE(bound_kernel_norm(link_norm, 0.25), 6.75);
-  EXPECT_LT(bound_kernel_norm(link_norm, 0.25), 6.75 + 1e-13);
+  EXPECT_GE(bound_kernel_norm({link_norm}, 0.25), 6.75);
+  EXPECT_LT(bound_kernel_norm({link_norm}, 0.25), 6.75 + 1e-13);
   for (const double unit : {0x1p-24, 0x1p-53, 0x1p-333}) {
-    EXPECT_NEAR(bound_kernel_rounding(link_norm, 0.4, unit) / unit, 4 * (7 * std::sqrt(6) + 6) + 5 * 2.6,
+    EXPECT_NEAR(bound_kernel_rounding({link_norm}, 0.4, unit) / unit, 4 * (7 * std::sqrt(6) + 6) + 5 * 2.6,
                 1e-3);
   }
 }
