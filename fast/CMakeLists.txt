@@ -5,14 +5,11 @@ find_package(hwy 1.0 REQUIRED)
 epsqcd_library(fast
   backend.cpp
   kernels/kernels.cpp
-  memory/pool.cpp
-  operations/algebra.cpp operations/copies.cpp operations/sums.cpp operations/wilson.cpp
+  memory/folding.cpp memory/pool.cpp
+  operations/algebra.cpp operations/copies.cpp operations/folded_kernel.cpp operations/sums.cpp operations/wilson.cpp
   scheduling/halo.cpp scheduling/schedule.cpp)
 # Highway includes this file once for each instruction set.
 set_source_files_properties(kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-# On x86, GCC otherwise leaves each chain of dependent operations in one piece, which costs the sweeps 7%.
-set_property(SOURCE kernels/kernels.cpp APPEND PROPERTY COMPILE_OPTIONS
-             "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 target_link_libraries(epsqcd_fast PUBLIC epsqcd::core PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
 
 if(EPSQCD_BENCHMARKS)

@@ -60,9 +60,9 @@ class FastBackend final : public Backend<double> {
         parameters_(parameters),
         sizes_(terms.sizes()),
         digest_(digest_of_kernel(part, partition, parameters)),
-        strips_(partition),
-        low_(context_, strips_, terms, parameters.s),
-        full_(context_, strips_, terms, parameters.s) {}
+        plain_(context_, terms, parameters.s),
+        low_(context_, plain_, sizes_, parameters.s),
+        full_(context_, plain_, sizes_, parameters.s) {}
 
   const Dims& dims() const override { return context_.partition.dims(); }
   const Partition& partition() const override { return context_.partition; }
@@ -184,7 +184,7 @@ class FastBackend final : public Backend<double> {
   KernelParameters parameters_;
   KernelSizes sizes_;
   Digest digest_;
-  Strips strips_;
+  FoldedKernel<double> plain_;
   Wilson<float> low_;
   Wilson<double> full_;
   mutable std::array<std::atomic<std::int64_t>, 2> applications_{};
@@ -215,7 +215,6 @@ std::shared_ptr<Backend<double>> fast_backend(const GaugeField& part, const Part
   Communicator& ranks = partition.communicator();
   return ranks.together([&] {
     check_parameters(parameters);
-    require_input(parameters.clover == 0, "the fast backend has no clover term; use the reference backend");
     ranks.expect_equal(parameters.s, parameters.time_boundary, parameters.clover, parameters.twist);
     const std::string own = chosen_instruction_set(options);
     const std::string first = ranks.broadcast(own);

@@ -1,173 +1,183 @@
-// The block algebra on sites of one panel. Included once for each instruction set, by kernels.cpp.
+// The block algebra on stretches of columns. Included once for each instruction set, by kernels.cpp.
 
 HWY_BEFORE_NAMESPACE();
 namespace epsqcd::fast::HWY_NAMESPACE {
 
-/// Whether there are registers for the sums of several panels at once.
-template <class P>
-constexpr bool several_panels = HWY_TARGET == HWY_AVX3 && sizeof(P) == 64;
-
-/// Asks for a row of a stream some time before it is needed.
-template <class T>
-HWY_INLINE void prefetch_ahead(const T* row) {
-  constexpr int distance = 1536;
-  __builtin_prefetch(reinterpret_cast<const char*>(row) + distance);
+/// Asks for a stream this many bytes before it is needed.
+template <int Distance, class T>
+HWY_INLINE void prefetch_ahead(const T* stream) {
+  __builtin_prefetch(reinterpret_cast<const char*>(stream) + Distance);
 }
 
 template <class P, class T = typename P::Real>
-void combine_sites(const Row<T>& a, T* y, const Row<T>& b, const T* x, Sites sites) {
-  const P y_factor = load<P>(a.data());
-  const P x_factor = load<P>(b.data());
-  for (std::int64_t row = site_rows * sites.begin; row < site_rows * sites.end; ++row) {
-    const std::int64_t at = row * P::lanes;
-    store(product_plus(y_factor, load<P>(y + at), multiply(x_factor, load<P>(x + at))), y + at);
-  }
+void combine_reals(T a, const T* y, T b, const T* x, T* out, Range reals) {
+  const P y_factor = broadcast<P>(a);
+  const P x_factor = broadcast<P>(b);
+  for (std::int64_t at = reals.begin; at < reals.end; at += P::lanes)
+    store(product_plus(y_factor, load<P>(y + at), multiply(x_factor, load<P>(x + at))), out + at);
 }
 
-/// Keeps a site of each panel in 12 registers: the sums with the real parts of the factors, and with the
-/// imaginary parts.
-template <int Panels, class P, class T>
-HWY_INLINE void add_product_site(const TargetPanel<T>* targets, std::span<const BasisPanel<T>> basis,
-                                 std::int64_t site) {
-  std::array<P, Panels * site_rows> real{};
-  std::array<P, Panels * site_rows> imaginary{};
+/// Adds the basis times its factors to two vectors of each column. The product is summed by itself.
+template <int Columns, class P, class T>
+HWY_INLINE void add_product_tile(T* const* y, std::span<const T* const> basis, const T* factors,
+                                 std::int64_t at) {
+  std::array<P, 2 * Columns> sums{};
   EPSQCD_UNROLL
-  for (int i = 0; i < Panels * site_rows; ++i) real[i] = imaginary[i] = broadcast<P>(0);
-  std::array<const T*, Panels> factors{};
-  EPSQCD_UNROLL
-  for (int p = 0; p < Panels; ++p) factors[p] = targets[p].factors;
-  for (const BasisPanel<T>& panel : basis) {
-    const std::ptrdiff_t lanes = panel.lanes;
-    const T* quads = panel.data + site_rows * site * lanes;
+  for (int i = 0; i < 2 * Columns; ++i) sums[i] = broadcast<P>(0);
+  for (const T* const column : basis) {
+    prefetch_ahead<256>(column + at);
+    P first = load<P>(column + at);
+    P second = load<P>(column + at + P::lanes);
     EPSQCD_UNROLL
-    for (int r = 0; r < site_rows; ++r) prefetch_ahead(quads + r * lanes);
-    for (const T* const end = quads + quad * panel.columns; quads != end; quads += quad) {
-      std::array<P, 2 * Panels> factor{};
-      EPSQCD_UNROLL
-      for (int p = 0; p < Panels; ++p) {
-        factor[2 * p] = load<P>(factors[p]);
-        factor[2 * p + 1] = load<P>(factors[p] + P::lanes);
-        factors[p] += 2 * P::lanes;
-      }
-      EPSQCD_UNROLL
-      for (int r = 0; r < site_rows; ++r) {
-        const P value = broadcast_quad<P>(quads + r * lanes);
-        EPSQCD_UNROLL
-        for (int p = 0; p < Panels; ++p) {
-          const int i = site_rows * p + r;
-          real[i] = product_plus(factor[2 * p], value, real[i]);
-          imaginary[i] = product_plus(factor[2 * p + 1], value, imaginary[i]);
-        }
-      }
+    for (int j = 0; j < Columns; ++j) {
+      const P real = broadcast<P>(factors[3 * j]);
+      sums[2 * j] = product_plus(real, first, sums[2 * j]);
+      sums[2 * j + 1] = product_plus(real, second, sums[2 * j + 1]);
     }
+    first = swapped(first);
+    second = swapped(second);
+    factors = opaque(factors);
+    EPSQCD_UNROLL
+    for (int j = 0; j < Columns; ++j) {
+      const P imaginary = load_repeated<2, P>(factors + 3 * j + 1);
+      sums[2 * j] = product_plus(imaginary, first, sums[2 * j]);
+      sums[2 * j + 1] = product_plus(imaginary, second, sums[2 * j + 1]);
+    }
+    factors += 3 * Columns;
   }
   EPSQCD_UNROLL
-  for (int i = 0; i < Panels * site_rows; ++i) {
-    T* const row = targets[i / site_rows].data + P::lanes * (site_rows * site + i % site_rows);
-    prefetch_ahead(row);
-    const P product = product_plus(swapped<1>(imaginary[i]), signs<P, -1, 1, -1, 1>(), real[i]);
-    store(add(load<P>(row), product), row);
+  for (int i = 0; i < 2 * Columns; ++i) {
+    T* const to = y[i / 2] + at + P::lanes * (i % 2);
+    if (i % 2 == 0) prefetch_ahead<256>(to);
+    store(add(load<P>(to), sums[i]), to);
   }
 }
 
 template <class P, class T = typename P::Real>
-void add_product_sites(std::span<const TargetPanel<T>> targets, std::span<const BasisPanel<T>> basis,
-                       Sites sites) {
-  std::size_t p = 0;
-  if constexpr (several_panels<P>) {
-    for (; p + 2 <= targets.size(); p += 2) {
-      for (auto site = sites.begin; site < sites.end; ++site)
-        add_product_site<2, P>(&targets[p], basis, site);
-    }
-  }
-  for (; p < targets.size(); ++p) {
-    for (auto site = sites.begin; site < sites.end; ++site) add_product_site<1, P>(&targets[p], basis, site);
+void add_product_reals(std::span<T* const> y, std::span<const T* const> basis, const T* factors,
+                       Range reals) {
+  static_assert(product_columns == 6 && stretch_reals % (2 * P::lanes) == 0);
+  for (std::int64_t at = reals.begin; at < reals.end; at += 2 * P::lanes) {
+    const T* run = factors;
+    std::size_t j = 0;
+    for (; j + 6 <= y.size(); j += 6, run += 3 * 6 * basis.size())
+      add_product_tile<6, P>(&y[j], basis, run, at);
+    const std::size_t rest = y.size() - j;
+    if (rest == 5) add_product_tile<5, P>(&y[j], basis, run, at);
+    if (rest == 4) add_product_tile<4, P>(&y[j], basis, run, at);
+    if (rest == 3) add_product_tile<3, P>(&y[j], basis, run, at);
+    if (rest == 2) add_product_tile<2, P>(&y[j], basis, run, at);
+    if (rest == 1) add_product_tile<1, P>(&y[j], basis, run, at);
   }
 }
 
-HWY_INLINE double quad_sum(const double* lanes) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); }
+/// A whole vector, or with Half the lower half of one and zeros: with 16 lanes, a piece may end so.
+template <bool Half, class P, class T>
+HWY_INLINE P load_part(const T* from) {
+  if constexpr (Half) {
+    std::array<T, P::lanes> lanes{};
+    std::copy_n(from, P::lanes / 2, lanes.begin());
+    return load<P>(lanes.data());
+  } else {
+    return load<P>(from);
+  }
+}
 
 template <class P, class T = typename P::Real>
-void dots_piece(const T* a, const T* b, Sites piece, double* sums) {
-  alignas(64) std::array<double, P::lanes> lanes{};
-  for (std::int64_t chunk = piece.begin; chunk < piece.end; chunk += chunk_sites) {
-    const std::int64_t end = site_rows * std::min(chunk + chunk_sites, piece.end) * P::lanes;
+T dot_piece(const T* a, const T* b, Range sites) {
+  const std::int64_t end = site_reals * sites.end;
+  P total = broadcast<P>(0);
+  for (std::int64_t at = site_reals * sites.begin; at < end;) {
+    const std::int64_t chunk_end = std::min<std::int64_t>(at + chunk_terms * P::lanes, end);
     P even = broadcast<P>(0);
     P odd = even;
-    for (std::int64_t at = site_rows * chunk * P::lanes; at < end; at += 2 * P::lanes) {
-      even = product_plus(load<P>(a + at), load<P>(b + at), even);
-      odd = product_plus(load<P>(a + at + P::lanes), load<P>(b + at + P::lanes), odd);
+    for (; at + P::lanes <= chunk_end; at += P::lanes)
+      odd = std::exchange(even, product_plus(load<P>(a + at), load<P>(b + at), odd));
+    if (site_reals % P::lanes != 0 && at < chunk_end) {
+      odd = product_plus(load_part<true, P>(a + at), load_part<true, P>(b + at), odd);
+      at = end;
     }
-    add_to_doubles(add(even, odd), lanes.data());
+    total = add(total, add(even, odd));
   }
-  for (int j = 0; j < P::lanes / quad; ++j) sums[j] = quad_sum(&lanes[quad * j]);
+  const std::array<T, 2> sums = pair_sums(total);
+  return sums[0] + sums[1];
 }
 
-/// Keeps 8 sums for each panel in registers: with each column of a, those of b and of b with re and im
-/// swapped.
-template <int Panels, class P, class T>
-void gram_panels(const std::array<const T*, gram_columns>& a, std::int64_t stride, const T* const* b,
-                 Sites piece, GramSums* sums) {
-  constexpr int pairs = Panels * gram_columns;
-  alignas(64) std::array<std::array<double, P::lanes>, 2 * pairs> lanes{};
-  for (std::int64_t chunk = piece.begin; chunk < piece.end; chunk += chunk_sites) {
-    std::array<P, pairs> straight{};
-    std::array<P, pairs> crossed{};
+/// For each entry of a tile, the sums of a times b, and of a times b with re and im swapped.
+template <class P, int Columns>
+using TileSums = std::array<P, 2 * gram_rows * Columns>;
+
+template <bool Half, int Columns, class P, class T>
+HWY_INLINE void add_to_tile(TileSums<P, Columns>& sums, const std::array<const T*, gram_rows>& a,
+                            const T* const* b, std::int64_t at) {
+  std::array<P, gram_rows> left{};
+  EPSQCD_UNROLL
+  for (int i = 0; i < gram_rows; ++i) left[i] = load_part<Half, P>(a[i] + at);
+  EPSQCD_UNROLL
+  for (int j = 0; j < Columns; ++j) {
+    P right = load_part<Half, P>(b[j] + at);
     EPSQCD_UNROLL
-    for (int i = 0; i < pairs; ++i) straight[i] = crossed[i] = broadcast<P>(0);
-    const std::int64_t end = site_rows * std::min(chunk + chunk_sites, piece.end);
-    for (std::int64_t row = site_rows * chunk; row < end; ++row) {
-      std::array<P, 2 * Panels> right{};
+    for (int part = 0; part < 2; ++part) {
       EPSQCD_UNROLL
-      for (int p = 0; p < Panels; ++p) {
-        prefetch_ahead(b[p] + row * P::lanes);
-        right[2 * p] = load<P>(b[p] + row * P::lanes);
-        right[2 * p + 1] = swapped<1>(right[2 * p]);
+      for (int i = 0; i < gram_rows; ++i) {
+        P& sum = sums[2 * (gram_rows * j + i) + part];
+        sum = pinned(product_plus(left[i], right, sum));
       }
-      EPSQCD_UNROLL
-      for (int i = 0; i < gram_columns; ++i) {
-        if (i * quad % P::lanes == 0) prefetch_ahead(a[i] + row * stride);
-        const P left = broadcast_quad<P>(a[i] + row * stride);
-        EPSQCD_UNROLL
-        for (int p = 0; p < Panels; ++p) {
-          const int pair = gram_columns * p + i;
-          straight[pair] = product_plus(left, right[2 * p], straight[pair]);
-          crossed[pair] = product_plus(left, right[2 * p + 1], crossed[pair]);
-        }
-      }
-    }
-    EPSQCD_UNROLL
-    for (int i = 0; i < pairs; ++i) {
-      add_to_doubles(straight[i], lanes[2 * i].data());
-      add_to_doubles(crossed[i], lanes[2 * i + 1].data());
+      right = swapped(right);
     }
   }
-  constexpr int width = P::lanes / quad;
-  std::array<std::array<double, 2 * gram_columns>, Panels * width> products{};
-  for (int j = 0; j < Panels * width; ++j) {
-    for (int i = 0; i < gram_columns; ++i) {
-      const int pair = gram_columns * (j / width) + i;
-      const double* const terms = &lanes[2 * pair + 1][quad * (j % width)];
-      products[j][2 * i] = quad_sum(&lanes[2 * pair][quad * (j % width)]);
-      products[j][2 * i + 1] = (terms[0] - terms[1]) + (terms[2] - terms[3]);
-    }
-  }
-  for (int j = 0; j < Panels * width; ++j) sums[j].add(products[j].data());
 }
 
+/// Adds the products of one chunk to the totals of a tile, and asks for the next chunk of `stream`.
+template <int Columns, class P, class T>
+HWY_INLINE void gram_chunk(std::array<const T*, gram_rows> a, const T* const* b, const T* stream, Range reals,
+                           T* totals) {
+  std::array<const T*, Columns> right{};
+  std::copy_n(b, Columns, right.begin());
+  TileSums<P, Columns> sums{};
+  EPSQCD_UNROLL
+  for (int i = 0; i < 2 * gram_rows * Columns; ++i) sums[i] = broadcast<P>(0);
+  std::int64_t at = reals.begin;
+  for (; at + P::lanes <= reals.end; at += P::lanes) {
+    prefetch_ahead<chunk_terms * sizeof(P)>(stream + at);
+    add_to_tile<false, Columns>(sums, a, right.data(), at);
+  }
+  if (site_reals % P::lanes != 0 && at < reals.end) add_to_tile<true, Columns>(sums, a, right.data(), at);
+  EPSQCD_UNROLL
+  for (int i = 0; i < 2 * gram_rows * Columns; ++i)
+    store(add(sums[i], load<P>(totals + P::lanes * i)), totals + P::lanes * i);
+}
+
+/// A chunk of the rows stays in the first cache while it meets all the columns.
 template <class P, class T = typename P::Real>
-void gram_piece(const std::array<const T*, gram_columns>& a, std::int64_t stride, std::span<const T* const> b,
-                Sites piece, GramSums* sums) {
-  constexpr int panel_sums = P::lanes / quad;
-  std::size_t p = 0;
-  if constexpr (several_panels<P>) {
-    // Four panels go as two and two.
-    for (; p + 3 <= b.size() && p + 4 != b.size(); p += 3) {
-      gram_panels<3, P>(a, stride, &b[p], piece, sums + panel_sums * p);
+void gram_piece(const std::array<const T*, gram_rows>& a, std::span<const T* const> b, Range sites,
+                GramSums* sums) {
+  constexpr int column_sums = 2 * gram_rows;
+  const int columns = static_cast<int>(b.size());
+  alignas(64) std::array<T, gram_tiles * gram_columns * column_sums * P::lanes> totals;
+  const auto totals_of = [&totals](int j) { return &totals[column_sums * P::lanes * j]; };
+  std::fill_n(totals.data(), column_sums * P::lanes * columns, 0);
+  const std::int64_t end = site_reals * sites.end;
+  for (std::int64_t at = site_reals * sites.begin; at < end; at += chunk_terms * P::lanes) {
+    const Range chunk{at, std::min<std::int64_t>(at + chunk_terms * P::lanes, end)};
+    int j = 0;
+    // Narrower vectors come in halves, which leaves no registers for a second column.
+    if constexpr (P::native) {
+      for (; j + gram_columns <= columns; j += gram_columns)
+        gram_chunk<gram_columns, P>(a, &b[j], a[j / gram_columns % gram_rows], chunk, totals_of(j));
     }
-    for (; p + 2 <= b.size(); p += 2) gram_panels<2, P>(a, stride, &b[p], piece, sums + panel_sums * p);
+    for (; j < columns; ++j) gram_chunk<1, P>(a, &b[j], a[j % gram_rows], chunk, totals_of(j));
   }
-  for (; p < b.size(); ++p) gram_panels<1, P>(a, stride, &b[p], piece, sums + panel_sums * p);
+  for (int first = 0; first < columns; first += gram_columns) {
+    std::array<double, gram_columns * column_sums> products{};
+    for (int i = 0; i < column_sums * std::min(gram_columns, columns - first); i += 2) {
+      const std::array<T, 2> straight = pair_sums(load<P>(totals_of(first) + P::lanes * i));
+      const std::array<T, 2> crossed = pair_sums(load<P>(totals_of(first) + P::lanes * (i + 1)));
+      products[i] = straight[0] + straight[1];
+      products[i + 1] = crossed[0] - crossed[1];
+    }
+    sums[first / gram_columns].add(products.data());
+  }
 }
 
 }  // namespace epsqcd::fast::HWY_NAMESPACE

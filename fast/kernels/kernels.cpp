@@ -2,12 +2,16 @@
 #include "fast/kernels/kernels.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "core/lattice/dirac_matrices.hpp"
 
 // Whatever the compiler's flags, the portable target is among those compiled.
 #define HWY_COMPILE_ALL_ATTAINABLE
 #define HWY_DISABLED_TARGETS \
   (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-#define EPSQCD_UNROLL _Pragma("GCC unroll 16")
+#define EPSQCD_UNROLL _Pragma("GCC unroll 24")
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fast/kernels/kernels.cpp"
@@ -19,33 +23,32 @@
 #include "fast/kernels/pack-inl.hpp"
 #include "fast/kernels/sweep-inl.hpp"
 #include "fast/kernels/algebra-inl.hpp"
-#include "fast/kernels/halo-inl.hpp"
+#include "fast/kernels/copies-inl.hpp"
 // clang-format on
 
 namespace epsqcd::fast::HWY_NAMESPACE {
 
-template <class T>
-constexpr int widest_panel = std::clamp<int>(HWY_LANES(T) / quad, 1, max_width);
-
-template <class T, int Width>
-PanelKernels<T> panel_kernels() {
-  if constexpr (Width <= widest_panel<T>) {
-    using P = Pack<T, quad * Width>;
-    return {sweep_strip<P>, combine_sites<P>, add_product_sites<P>,
-            dots_piece<P>,  gram_piece<P>,    face_kernels<P>()};
-  } else {
-    return {};
-  }
+template <class T, int Fold>
+auto sweep_kernel() -> void (*)(const Sweep<T>&) {
+  if constexpr (Fold <= Native<T>::lanes) return sweep_strip<Native<T>, Fold>;
+  return nullptr;
 }
 
 template <class T>
 PrecisionKernels<T> precision_kernels() {
-  PrecisionKernels<T> kernels{widest_panel<T>,
-                              {panel_kernels<T, 1>(), panel_kernels<T, 2>(), panel_kernels<T, 4>()}};
-  if constexpr (EPSQCD_WIDE_X86 && std::is_same_v<T, float>) {
-    kernels.folded_sweep = sweep_strip<Pack<T, quad * widest_panel<T>>, true>;
-  }
-  return kernels;
+  using P = Native<T>;
+  using Wide = Pack<T, std::max<int>(P::lanes, sum_bytes / sizeof(T))>;
+  return {P::lanes,
+          {sweep_kernel<T, 1>(), sweep_kernel<T, 2>(), sweep_kernel<T, 4>(), sweep_kernel<T, 8>(),
+           sweep_kernel<T, 16>()},
+          fold_sites<P>,
+          unfold_sites<P>,
+          scale_sites<P>,
+          face_kernels<P>(),
+          combine_reals<Wide>,
+          add_product_reals<Pack<T, std::max(P::lanes, 2)>>,
+          dot_piece<Wide>,
+          gram_piece<Wide>};
 }
 
 InstructionSet instruction_set(std::string_view name) {

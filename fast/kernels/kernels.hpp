@@ -1,11 +1,8 @@
 // The SIMD kernels, as one table of functions for each instruction set.
 //
-// A panel holds 1, 2 or 4 columns, its width, as [site][chirality][colour][column][spin][re, im]. The four
-// reals of one column are a quad, and the quads of all columns make one row, which is one vector.
-//
-// A folded panel fills the widest row with one column. Each line in direction x is cut into as many equal
-// parts as the row has quads, and these take the place of the columns. Its links are folded likewise, quad by
-// quad. A line starts where it would without folding.
+// The block algebra works on columns, each stored by itself as [site][spin][colour][re, im]. Q works on
+// panels, stored as [site][spin][colour][re, im][lane]. The lanes of a panel run over a few columns and over
+// the parts of a folded xy plane, as fast/memory/folding.hpp describes.
 #pragma once
 
 #include <array>
@@ -18,72 +15,90 @@
 
 namespace epsqcd::fast {
 
-inline constexpr int quad = 4;
-inline constexpr int site_rows = 6;
-inline constexpr int max_width = 4;
-/// Reals in the four links of a site.
-inline constexpr int site_link_reals = 72;
+/// The reals of a column on one site, and so the vectors of a panel.
+inline constexpr int site_reals = 24;
+inline constexpr int link_reals = 18;
+/// Two hermitian 6x6 blocks. Each has its diagonal, and then the entries above that row by row, as re and im.
+inline constexpr int clover_reals = 72;
+inline constexpr int max_lanes = 16;
+/// A plane is folded 1, 2, 4, 8 or 16 times.
+inline constexpr int fold_count = 5;
 
-/// Sums run in registers over at most chunk_sites sites, and then in double over at most piece_sites.
-inline constexpr int chunk_sites = 8;
+/// A column is padded to a multiple of this many reals. No sum reads the padding.
+inline constexpr int stretch_reals = 32;
+/// A sum over at most piece_sites sites has lanes of at least sum_bytes in all. Each lane adds up chunks of
+/// chunk_terms products.
 inline constexpr int piece_sites = 128;
-/// Columns of the left block that one call of `gram` takes.
-inline constexpr int gram_columns = 4;
-/// Sums 2 i and the next are the parts of the product of the left column i with one right column.
-using GramSums = ReproducibleSums<2 * gram_columns>;
+inline constexpr int sum_bytes = 32;
+inline constexpr int chunk_terms = 32;
+/// A tile of a Gram matrix has this many rows and columns, and one call of `gram` takes up to gram_tiles.
+inline constexpr int gram_rows = 3;
+inline constexpr int gram_columns = 2;
+inline constexpr int gram_tiles = 12;
+/// Sums 2 (gram_rows j + i) and the next are the parts of the entry (i, j) of a tile.
+using GramSums = ReproducibleSums<2 * gram_rows * gram_columns>;
+/// The most columns of the result that `add_product` holds in registers.
+inline constexpr int product_columns = 6;
 
-/// One real for each lane of a row.
+/// One real for each lane.
 template <class T>
-using Row = std::array<T, quad * max_width>;
+using Row = std::array<T, max_lanes>;
+
+/// How a hop that leaves a part of a folded plane finds its neighbour, which is in another lane.
+template <class T>
+struct Wrap {
+  using Index = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
+
+  Row<Index> lanes{};  ///< where each lane finds it
+  /// The same for each byte, counted within its 16. Valid if a column has no more than that.
+  std::array<std::uint8_t, 64> bytes{};
+  /// Not zero in the lanes that have it one site further from their edge, because a part is short.
+  Row<T> further{};
+  bool uneven = false;  ///< whether there is such a lane
+};
 
 /// out = Q in or, if there is a source, out = alpha Q in - beta last - out + coefficient source, on a strip:
-/// neighbouring lines in direction x of one xy plane. Pointers to fields and links are to its first site.
+/// neighbouring lines in direction x of one xy plane. Pointers are to the strip's first site. Each real of a
+/// link, of a clover block or of a weight is stored once for each part of the plane.
 template <class T>
 struct Sweep {
-  const T* links;  ///< -U / 2, as [site][mu][row][column][re, im]
-  T diagonal;      ///< 3 - s
-  int line_sites;
-  int sites;
-  const T* in;
-  T* out;
-  /// The neighbours of `in` and `links` in y, z and t. For y they are the line after the strip and the line
-  /// before it; for z and t they are whole strips.
+  /// -U / 2 for each direction, as [site][row][column][re, im]. Each line in x has one more link before it.
+  std::array<const T*, 4> links{};
+  std::array<const T*, 4> links_behind{};
+  const T* clover = nullptr;  ///< times gamma5, or null
+  T diagonal = 0;             ///< 3 - s
+  int line_sites = 0;
+  int sites = 0;
+  const T* in = nullptr;
+  T* out = nullptr;
+  /// The neighbours of `in` in y, z and t. For y they are the line after the strip and the line before it;
+  /// for z and t they are whole strips.
   std::array<const T*, 3> ahead{};
   std::array<const T*, 3> behind{};
-  std::array<const T*, 3> links_behind{};
+  /// For the hops in x and y that leave the strip. Null if they stay in their lanes.
+  std::array<const Wrap<T>*, 2> wraps_ahead{};
+  std::array<const Wrap<T>*, 2> wraps_behind{};
   const T* source = nullptr;
   const T* last = nullptr;
   T alpha = 0;
   T beta = 0;
   const T* coefficient = nullptr;  ///< one row
   T* squares = nullptr;            ///< if given, a row that receives the sum of squares of each lane of `out`
+  const T* weights = nullptr;      ///< of each site in that sum: 1, or 0 if another part has it too
   bool prefetch = false;           ///< whether to ask ahead for the streams that come from memory
 };
 
-/// The quads of one column, which are `stride` reals apart.
+/// Where the lanes of some sites of a panel are in their columns.
 template <class T>
-struct Quads {
-  T* data;
-  std::int64_t stride;
+struct Lanes {
+  Row<T*> planes;  ///< for each lane, the start of the plane in its column
+  /// As [site][lane], the reals from there to the site. The bits are inverted where the lane has a mere copy.
+  const std::int64_t* places;
+  int sites;
 };
 
-/// A panel of the basis in `add_product`.
-template <class T>
-struct BasisPanel {
-  const T* data;
-  int lanes;
-  int columns;
-};
-
-/// A panel that `add_product` adds to.
-template <class T>
-struct TargetPanel {
-  T* data;
-  const T* factors;  ///< two rows for each column of the basis: the real parts, and the imaginary parts
-};
-
-/// The sites from `begin` up to `end`.
-struct Sites {
+/// The sites or reals from `begin` up to `end`.
+struct Range {
   std::int64_t begin;
   std::int64_t end;
 };
@@ -93,41 +108,36 @@ inline constexpr int face_count = 4;
 constexpr int face_direction(int face) { return 2 + face / 2; }
 constexpr int face_step(int face) { return face % 2 == 0 ? 1 : -1; }
 
-/// A half spinor is three rows.
 template <class T>
 struct FaceKernels {
-  /// From sites to the half spinors that the rank beyond the face needs.
+  /// From sites of a panel to the half spinors that the rank beyond the face needs.
   void (*project)(const T* from, T* to, int sites);
   /// From the half spinors of that rank to sites that a sweep cannot tell from the real ones.
   void (*expand)(const T* from, T* to, int sites);
 };
 
-/// The kernels for panels of one width.
-template <class T>
-struct PanelKernels {
-  void (*sweep)(const Sweep<T>& sweep);
-  /// y = a y + b x.
-  void (*combine)(const Row<T>& a, T* y, const Row<T>& b, const T* x, Sites sites);
-  /// Adds the basis times its factors to each panel.
-  void (*add_product)(std::span<const TargetPanel<T>> targets, std::span<const BasisPanel<T>> basis,
-                      Sites sites);
-  /// sums[j] = Re (a_j, b_j).
-  void (*dots)(const T* a, const T* b, Sites piece, double* sums);
-  /// Adds the products (a_i, b_j) to sums[j], where j counts through all the panels b, spare columns too.
-  /// The columns a_i have one stride.
-  void (*gram)(const std::array<const T*, gram_columns>& a, std::int64_t stride, std::span<const T* const> b,
-               Sites piece, GramSums* sums);
-  std::array<FaceKernels<T>, face_count> faces;
-};
-
 template <class T>
 struct PrecisionKernels {
-  int width;                                ///< of the widest panel
-  std::array<PanelKernels<T>, 3> by_width;  ///< for widths 1, 2 and 4
-  /// The sweep of a folded panel, if there is one. Each site gets the bits that it would without folding.
-  void (*folded_sweep)(const Sweep<T>& sweep) = nullptr;
+  int lanes;
+  /// Entry i is for planes of 2^i parts, up to `lanes`. A site gets the same bits from each.
+  std::array<void (*)(const Sweep<T>& sweep), fold_count> sweep;
+  /// Copies from columns to a panel, and back.
+  void (*fold)(const Lanes<const T>& from, T* to);
+  void (*unfold)(const T* from, const Lanes<T>& to);
+  /// to = factors from, on sites of a panel.
+  void (*scale)(const Row<T>& factors, const T* from, T* to, int sites);
+  std::array<FaceKernels<T>, face_count> faces;
 
-  [[nodiscard]] const PanelKernels<T>& operator[](int panel_width) const { return by_width[panel_width / 2]; }
+  /// out = a y + b x, on whole stretches. `out` may be y or x.
+  void (*combine)(T a, const T* y, T b, const T* x, T* out, Range reals);
+  /// y_j += sum of basis_i c(i, j), on whole stretches. The columns of y go in runs of product_columns, and
+  /// `factors` has c as [run][i][j in the run][re, -im, im].
+  void (*add_product)(std::span<T* const> y, std::span<const T* const> basis, const T* factors, Range reals);
+  /// Re (a, b) on a piece.
+  T (*dot)(const T* a, const T* b, Range sites);
+  /// Adds the products (a_i, b_j) on a piece to the tiles in `sums`.
+  void (*gram)(const std::array<const T*, gram_rows>& a, std::span<const T* const> b, Range sites,
+               GramSums* sums);
 };
 
 struct InstructionSet {

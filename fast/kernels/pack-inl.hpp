@@ -11,7 +11,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 /// Initialise packs and their arrays with braces: GCC compiles implicit constructors without the target's
 /// attributes, and so cannot inline the constructor of a NEON vector into them.
-template <class T, int N, bool Native = (N <= HWY_LANES(T))>
+template <class T, int N, bool IsNative = (N <= HWY_LANES(T))>
 struct Pack {
   using Real = T;
   using Half = Pack<T, N / 2>;
@@ -29,6 +29,9 @@ struct Pack<T, N, true> {
   static constexpr bool native = true;
   hn::Vec<Tag> all;
 };
+
+template <class T>
+using Native = Pack<T, HWY_LANES(T)>;
 
 template <class P>
 HWY_INLINE P load(const typename P::Real* from) {
@@ -59,42 +62,45 @@ HWY_INLINE P broadcast(typename P::Real value) {
   }
 }
 
-/// One quad, repeated for each column.
-template <class P>
-HWY_INLINE P broadcast_quad(const typename P::Real* from) {
-  if constexpr (P::lanes == quad) {
+/// The first Count reals, repeated to fill the lanes. On x86 each case is one load, with no shuffle.
+template <int Count, class P>
+HWY_INLINE P load_repeated(const typename P::Real* from) {
+  [[maybe_unused]] constexpr std::size_t bytes = Count * sizeof(*from);
+  if constexpr (Count == P::lanes) {
     return load<P>(from);
-#if HWY_TARGET == HWY_AVX3
-  } else if constexpr (sizeof(*from) == sizeof(double)) {
-    return {{_mm512_maskz_broadcast_f64x4(0xff, _mm256_loadu_pd(from))}};
-#endif
-  } else {
+  } else if constexpr (Count == 1) {
+    return broadcast<P>(*from);
+#if HWY_TARGET != HWY_SCALAR
+  } else if constexpr (bytes == sizeof(double)) {
+    double pair = 0;
+    std::memcpy(&pair, from, bytes);
+    return {hn::BitCast(typename P::Tag(), hn::Set(hn::Repartition<double, typename P::Tag>(), pair))};
+  } else if constexpr (bytes == 16) {
     return {hn::LoadDup128(typename P::Tag(), from)};
+#endif
+#if HWY_TARGET == HWY_AVX3
+  } else {
+    const __m256d half = _mm256_loadu_pd(reinterpret_cast<const double*>(from));
+    return {hn::BitCast(typename P::Tag(), hn::Vec512<double>{_mm512_maskz_broadcast_f64x4(0xff, half)})};
+#endif
   }
 }
 
-/// Fills each quad with the lane Lane of that quad of a row of floats. For wide x86 vectors only.
-template <int Lane, class P>
-HWY_INLINE P broadcast_in_quads([[maybe_unused]] const float* row) {
-  P result{};
-#if EPSQCD_WIDE_X86
-  // Given hn::Broadcast, GCC does these shuffles long before their use, and spills the results.
-  asm("vpermilps %2, %1, %0"
-      : "=v"(result.all.raw)
-      : "m"(*reinterpret_cast<const std::array<float, P::lanes>*>(row)), "i"(0x55 * Lane));
-#endif
-  return result;
+/// Hides where a pointer came from. The compiler then loads through it afresh instead of spilling what it
+/// loaded before, and gives it a register instead of repeating base and index in each operand.
+template <class T>
+HWY_INLINE T* opaque(T* pointer) {
+  asm volatile("" : "+r"(pointer));
+  return pointer;
 }
 
-/// Quad i of the result is quad i + shift, cyclically, for a shift of -1, 0 or 1. For native floats only.
+/// Makes the compiler compute a value here. With 16 registers, the order as written is the one that fits.
 template <class P>
-HWY_INLINE P rotated_quads(P a, int shift) {
-  static constexpr auto cycle = [] {
-    std::array<std::int32_t, P::lanes + 2 * quad> lanes{};
-    for (int i = 0; i < std::ssize(lanes); ++i) lanes[i] = (i + P::lanes - quad) % P::lanes;
-    return lanes;
-  }();
-  return {hn::TableLookupLanes(a.all, hn::SetTableIndices(typename P::Tag(), &cycle[quad * (shift + 1)]))};
+HWY_INLINE P pinned(P a) {
+#if HWY_TARGET == HWY_AVX2
+  asm volatile("" : "+x"(a.all.raw));
+#endif
+  return a;
 }
 
 #undef EPSQCD_LANEWISE
@@ -115,82 +121,46 @@ EPSQCD_LANEWISE(product_plus, MulAdd)      // a b + c
 EPSQCD_LANEWISE(product_minus, MulSub)     // a b - c
 EPSQCD_LANEWISE(product_taken, NegMulAdd)  // c - a b
 
-/// Lane i of the result is lane i ^ Mask: 1 swaps re and im, 2 swaps the spins, and 3 does both.
-template <int Mask, class P>
-HWY_INLINE P swapped(P a) {
-  if constexpr (Mask == 0) {
-    return a;
-  } else if constexpr (!P::native) {
-    constexpr int half = P::lanes / 2;
-    const auto low = swapped<Mask % half>(a.low);
-    const auto high = swapped<Mask % half>(a.high);
-    return Mask < half ? P{low, high} : P{high, low};
-#if HWY_TARGET != HWY_SCALAR
-  } else if constexpr (Mask == 1) {
-    return {hn::Reverse2(typename P::Tag(), a.all)};
-  } else if constexpr (Mask == 3) {
-    return {hn::Reverse4(typename P::Tag(), a.all)};
-  } else if constexpr (sizeof(typename P::Real) == sizeof(float)) {
-    return {hn::Shuffle1032(a.all)};
-  } else {
-    return {hn::SwapAdjacentBlocks(a.all)};
-#endif
-  }
-}
-
-/// The same four signs in each quad.
-template <class P, int A, int B, int C, int D>
-HWY_INLINE P signs() {
-  alignas(64) static constexpr Row<typename P::Real> row{A, B, C, D, A, B, C, D, A, B, C, D, A, B, C, D};
-  return load<P>(row.data());
-}
-
-/// a b + Sign c in the imaginary lanes, and a b - Sign c in the real ones.
+/// a + Sign b.
 template <int Sign, class P>
-HWY_INLINE P product_alternating(P a, P b, P c) {
-#if EPSQCD_WIDE_X86
-  // Highway 1.0 has no name for these instructions.
-#undef EPSQCD_ALTERNATING
-#define EPSQCD_ALTERNATING(prefix, suffix)                                   \
-  P {                                                                        \
-    {                                                                        \
-      Sign > 0 ? prefix##_fmaddsub_##suffix(a.all.raw, b.all.raw, c.all.raw) \
-               : prefix##_fmsubadd_##suffix(a.all.raw, b.all.raw, c.all.raw) \
-    }                                                                        \
-  }
-  constexpr bool single = sizeof(typename P::Real) == sizeof(float);
-  if constexpr (sizeof(P) == 16) {
-    return EPSQCD_ALTERNATING(_mm, ps);
-  } else if constexpr (sizeof(P) == 32 && single) {
-    return EPSQCD_ALTERNATING(_mm256, ps);
-  } else if constexpr (sizeof(P) == 32) {
-    return EPSQCD_ALTERNATING(_mm256, pd);
-  } else if constexpr (single) {
-    return EPSQCD_ALTERNATING(_mm512, ps);
-  } else {
-    return EPSQCD_ALTERNATING(_mm512, pd);
-  }
-#else
-  return product_plus(a, b, multiply(c, signs<P, -Sign, Sign, -Sign, Sign>()));
-#endif
+HWY_INLINE P add_signed(P a, P b) {
+  return Sign > 0 ? add(a, b) : subtract(a, b);
 }
 
-/// Adds each lane to a double.
+/// c + Sign a b.
+template <int Sign, class P>
+HWY_INLINE P product_signed(P a, P b, P c) {
+  return Sign > 0 ? product_plus(a, b, c) : product_taken(a, b, c);
+}
+
+/// Swaps the real and imaginary parts of complex numbers in neighbouring lanes.
 template <class P>
-HWY_INLINE void add_to_doubles(P a, double* sums) {
-  if constexpr (!P::native) {
-    add_to_doubles(a.low, sums);
-    add_to_doubles(a.high, sums + P::lanes / 2);
-  } else if constexpr (sizeof(typename P::Real) == sizeof(double)) {
-    store(add(load<P>(sums), a), sums);
-  } else if constexpr (P::lanes <= HWY_LANES(double)) {
-    using Wide = Pack<double, P::lanes>;
-    add_to_doubles(Wide{hn::PromoteTo(typename Wide::Tag(), a.all)}, sums);
+HWY_INLINE P swapped(P a) {
+  if constexpr (!P::native && P::lanes == 2) {
+    return {a.high, a.low};
+  } else if constexpr (!P::native) {
+    return {swapped(a.low), swapped(a.high)};
 #if HWY_TARGET != HWY_SCALAR
   } else {
-    using Half = Pack<float, P::lanes / 2>;
-    add_to_doubles(Half{hn::LowerHalf(typename Half::Tag(), a.all)}, sums);
-    add_to_doubles(Half{hn::UpperHalf(typename Half::Tag(), a.all)}, sums + Half::lanes);
+    return {hn::Reverse2(typename P::Tag(), a.all)};
+#endif
+  }
+}
+
+/// The sums of the even lanes and of the odd ones, each by halving.
+template <class P, class T = typename P::Real>
+HWY_INLINE std::array<T, 2> pair_sums(P a) {
+  if constexpr (P::lanes == 2) {
+    std::array<T, 2> sums{};
+    store(a, sums.data());
+    return sums;
+  } else if constexpr (!P::native) {
+    return pair_sums(add(a.low, a.high));
+#if HWY_TARGET != HWY_SCALAR
+  } else {
+    using Half = Pack<T, P::lanes / 2>;
+    const typename Half::Tag half;
+    return pair_sums(Half{hn::Add(hn::LowerHalf(half, a.all), hn::UpperHalf(half, a.all))});
 #endif
   }
 }

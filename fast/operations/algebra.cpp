@@ -7,8 +7,10 @@
 namespace epsqcd::fast {
 namespace {
 
-/// Sites whose part of the basis stays in the cache while every panel of the result takes its turn.
-constexpr std::int64_t product_sites = 4;
+/// `add_product` takes this many columns of the basis at a time, each a stream from memory,
+constexpr int product_streams = 16;
+/// and this many reals, on which the result stays in the cache while the whole basis goes by.
+constexpr std::int64_t product_reals = 64 * stretch_reals;
 
 /// Such a factor would lose its relative accuracy as a float, so the operation is done in double.
 bool underflows_as_float(double factor) {
@@ -22,31 +24,31 @@ Block in_precision(const Context& context, const Block& block, Precision precisi
 }
 
 template <class T>
-void combine_panels(const Context& context, std::span<const double> a, Block& y, std::span<const double> b,
-                    const Block& x) {
-  const auto to = panels<T>(context, y);
-  const auto from = panels<T>(context, x);
-  for_sites(context, 2 * site_rows * std::ssize(to), [&](Sites sites) {
-    for (std::size_t p = 0; p < to.size(); ++p) {
-      context.kernels<T>()[to[p].width].combine(to[p].row([&](int j) { return a[j]; }), to[p].data(),
-                                                to[p].row([&](int j) { return b[j]; }), from[p].data(),
-                                                sites);
+void combine_columns(const Context& context, std::span<const double> a, Block& y, std::span<const double> b,
+                     const Block& x) {
+  const auto other = columns_of<const T>(context, x);
+  const Rewrite<T> own(context, y);
+  for_reals(context, 2 * y.size(), [&](Range reals) {
+    for (int j = 0; j < y.size(); ++j) {
+      context.kernels<T>().combine(static_cast<T>(a[j]), own.from[j], static_cast<T>(b[j]), other[j],
+                                   own.to[j], reals);
     }
   });
 }
 
-/// For each panel, the factors as a TargetPanel has them.
+/// The factors as the kernel takes them, for one group of streams after the other.
 template <class T>
-std::vector<std::vector<T>> factor_rows(std::span<const Panel<T>> list, const Matrix<double>& c) {
+std::vector<T> product_factors(const Matrix<double>& c) {
   const FloatingPointMode mode;
-  std::vector<std::vector<T>> factors;
-  for (const Panel<T>& panel : list) {
-    std::vector<T>& rows = factors.emplace_back(2 * panel.lanes() * c.rows());
-    for (int i = 0; i < c.rows(); ++i) {
-      for (int j = 0; j < panel.columns; ++j) {
-        T* const real = &rows[2 * panel.lanes() * i + quad * j];
-        std::fill_n(real, quad, static_cast<T>(c(i, panel.first + j).real()));
-        std::fill_n(real + panel.lanes(), quad, static_cast<T>(c(i, panel.first + j).imag()));
+  std::vector<T> factors;
+  factors.reserve(std::size_t{3} * c.rows() * c.columns());
+  for (int group = 0; group < c.rows(); group += product_streams) {
+    for (int run = 0; run < c.columns(); run += product_columns) {
+      for (int i = group; i < std::min(group + product_streams, c.rows()); ++i) {
+        for (int j = run; j < std::min(run + product_columns, c.columns()); ++j) {
+          const auto imaginary = static_cast<T>(c(i, j).imag());
+          factors.insert(factors.end(), {static_cast<T>(c(i, j).real()), -imaginary, imaginary});
+        }
       }
     }
   }
@@ -54,22 +56,20 @@ std::vector<std::vector<T>> factor_rows(std::span<const Panel<T>> list, const Ma
 }
 
 template <class T>
-void add_product_panels(const Context& context, Block& y, const Block& basis, const Matrix<double>& c) {
-  const auto list = panels<T>(context, y);
-  std::vector<BasisPanel<T>> columns;
-  for (const Panel<T>& panel : panels<T>(context, basis)) {
-    columns.push_back({panel.data(), static_cast<int>(panel.lanes()), panel.columns});
-  }
-  const auto factors = factor_rows(list, c);
-  std::vector<TargetPanel<T>> targets(list.size());
-  for (std::size_t p = 0; p < list.size(); ++p) targets[p] = {list[p].data(), factors[p].data()};
-  const std::vector<PanelRun> runs = panel_runs(list, list.size());
-  for_sites(context, site_rows * std::ssize(list) * basis.size() / 2, [&](Sites share) {
-    for (std::int64_t begin = share.begin; begin < share.end; begin += product_sites) {
-      const Sites sites{begin, std::min(begin + product_sites, share.end)};
-      for (const PanelRun& run : runs) {
-        context.kernels<T>()[run.width].add_product(std::span(targets).subspan(run.first, run.count), columns,
-                                                    sites);
+void add_product_columns(const Context& context, Block& y, const Block& basis, const Matrix<double>& c) {
+  const auto streams = columns_of<const T>(context, basis);
+  const std::vector<T> factors = product_factors<T>(c);
+  const Rewrite<T> own(context, y);
+  for_reals(context, std::int64_t{y.size()} * basis.size(), [&](Range share) {
+    for (std::int64_t begin = share.begin; begin < share.end; begin += product_reals) {
+      const Range reals{begin, std::min(begin + product_reals, share.end)};
+      for (int j = 0; j < y.size(); ++j) {
+        if (own.to[j] != own.from[j])
+          std::copy(own.from[j] + begin, own.from[j] + reals.end, own.to[j] + begin);
+      }
+      for (int group = 0; group < basis.size(); group += product_streams) {
+        const auto some = std::span(streams).subspan(group, std::min(product_streams, basis.size() - group));
+        context.kernels<T>().add_product(own.to, some, &factors[std::size_t{3} * group * y.size()], reals);
       }
     }
   });
@@ -80,12 +80,12 @@ void add_product_panels(const Context& context, Block& y, const Block& basis, co
 void combine(const Context& context, std::span<const double> a, Block& y, std::span<const double> b,
              const Block& x) {
   if (y.precision() == Precision::full) {
-    combine_panels<double>(context, a, y, b, x);
+    combine_columns<double>(context, a, y, b, x);
   } else if (std::ranges::none_of(a, underflows_as_float) && std::ranges::none_of(b, underflows_as_float)) {
-    combine_panels<float>(context, a, y, b, x);
+    combine_columns<float>(context, a, y, b, x);
   } else {
     Block full = in_precision(context, y, Precision::full);
-    combine_panels<double>(context, a, full, b, in_precision(context, x, Precision::full));
+    combine_columns<double>(context, a, full, b, in_precision(context, x, Precision::full));
     y = in_precision(context, full, Precision::low);
   }
 }
@@ -96,12 +96,12 @@ void add_product(const Context& context, Block& y, const Block& basis, const Mat
     return underflows_as_float(std::max(std::abs(factor.real()), std::abs(factor.imag())) * 0x1p-24);
   };
   if (y.precision() == Precision::full) {
-    add_product_panels<double>(context, y, basis, c);
+    add_product_columns<double>(context, y, basis, c);
   } else if (std::none_of(c.data(), c.data() + std::int64_t{c.rows()} * c.columns(), underflows)) {
-    add_product_panels<float>(context, y, basis, c);
+    add_product_columns<float>(context, y, basis, c);
   } else {
     Block full = in_precision(context, y, Precision::full);
-    add_product_panels<double>(context, full, in_precision(context, basis, Precision::full), c);
+    add_product_columns<double>(context, full, in_precision(context, basis, Precision::full), c);
     y = in_precision(context, full, Precision::low);
   }
 }

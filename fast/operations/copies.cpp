@@ -1,5 +1,6 @@
 // Operations that move numbers, and at most change their sign or precision.
-#include <cstring>
+#include <algorithm>
+#include <functional>
 
 #include "core/lattice/dirac_matrices.hpp"
 #include "core/lattice/geometry.hpp"
@@ -8,192 +9,112 @@
 namespace epsqcd::fast {
 namespace {
 
-/// Sites that are copied column by column before moving on, so that their rows stay in the cache.
-constexpr std::int64_t copy_sites = 16;
-
-/// Where the real part of component 3 spin + colour of a site is.
-template <class T>
-T* component(Quads<T> quads, std::int64_t site, int index) {
-  const int spin = index / 3;
-  return quads.data + (site_rows * site + spin / 2 * 3 + index % 3) * quads.stride + 2 * (spin % 2);
-}
-
-/// Makes a block of which fill(j, quads, sites) writes column j, at the cost of reading `rows` rows a site.
+/// Makes a block of which fill(j, site, reals) writes a site of column j, at `cost` times that of a copy.
 template <class T, class Fill>
-Block filled_block(const Context& context, int size, int rows, const Fill& fill) {
+Block filled_block(const Context& context, int size, int cost, const Fill& fill) {
   Block block = new_block<T>(context, size);
-  const auto list = panels<T>(context, block);
-  for_sites(context, std::int64_t{rows} * size, [&](Sites share) {
-    for (const Panel<T>& panel : list) {
-      for (std::int64_t begin = share.begin; begin < share.end; begin += copy_sites) {
-        const Sites sites{begin, std::min(begin + copy_sites, share.end)};
-        if (panel.columns < panel.width) {
-          std::fill_n(panel.data() + panel.site_reals() * begin, panel.site_reals() * (sites.end - begin), 0);
-        }
-        for (int j = 0; j < panel.columns; ++j) {
-          fill(panel.first + j, Quads<T>{panel.data() + quad * j, panel.lanes()}, sites);
-        }
-      }
+  const auto columns = columns_of<T>(context, block);
+  for_range(context, context.sites, std::int64_t{cost} * size, [&](Range sites) {
+    for (int j = 0; j < size; ++j) {
+      for (std::int64_t site = sites.begin; site < sites.end; ++site)
+        fill(j, site, columns[j] + site_reals * site);
     }
   });
   return block;
 }
 
-template <class From, class To>
-void copy_quad(const From* from, To* to) {
-  const std::array<To, quad> values{static_cast<To>(from[0]), static_cast<To>(from[1]),
-                                    static_cast<To>(from[2]), static_cast<To>(from[3])};
-  std::memcpy(to, values.data(), sizeof(values));
+/// Maps a fixed number of reals through a local array, which lets the compiler use SIMD. `to` may be `from`.
+template <int Count, class From, class To, class Map>
+void map_reals(const From* from, To* to, const Map& map) {
+  std::array<To, Count> values;
+  for (int i = 0; i < Count; ++i) values[i] = static_cast<To>(map(from[i]));
+  std::ranges::copy(values, to);
 }
 
-/// A column in either precision; the other has no data.
-struct AnyQuads {
-  Quads<float> low;
-  Quads<double> full;
-
-  template <class T>
-  [[nodiscard]] Quads<T> in() const {
-    if constexpr (std::is_same_v<T, float>) {
-      return low;
+/// Shares the columns that are in the precision T, and converts the others.
+template <class T>
+Block gather_columns(const Context& context, std::span<const Column> columns) {
+  using Other = std::conditional_t<std::is_same_v<T, float>, double, float>;
+  std::vector<std::shared_ptr<T>> list;
+  std::vector<std::pair<const Other*, T*>> conversions;
+  for (const auto& [block, index] : columns) {
+    if (block->precision() == precision_of<T>) {
+      list.push_back(buffers<T>(context, *block)[index]);
     } else {
-      return full;
+      list.push_back(new_column<T>(context));
+      conversions.emplace_back(buffers<Other>(context, *block)[index].get(), list.back().get());
     }
   }
-};
-
-/// Whether the columns are those of one whole panel like this one, in order.
-template <class T>
-bool form_a_panel(std::span<const AnyQuads> columns, const Panel<T>& panel) {
-  const Quads<T> first = columns.front().in<T>();
-  if (first.data == nullptr || first.stride != panel.lanes() || panel.columns != panel.width) return false;
-  for (int j = 1; j < panel.columns; ++j) {
-    if (columns[j].in<T>().data != first.data + quad * j) return false;
-  }
-  return true;
-}
-
-/// Goes site by site, so that all the columns stream from memory at once.
-template <class T>
-void gather_panel(std::span<const AnyQuads> columns, const Panel<T>& panel, Sites sites) {
-  const std::int64_t lanes = panel.lanes();
-  if (form_a_panel(columns, panel)) {
-    const std::int64_t at = panel.site_reals() * sites.begin;
-    std::copy_n(columns.front().in<T>().data + at, panel.site_reals() * (sites.end - sites.begin),
-                panel.data() + at);
-    return;
-  }
-  for (std::int64_t row = site_rows * sites.begin; row < site_rows * sites.end; row += site_rows) {
-    T* to = panel.data() + row * lanes;
-    const auto copy_site = [&](auto from) {
-      for (int r = 0; r < site_rows; ++r) copy_quad(from.data + (row + r) * from.stride, to + r * lanes);
-    };
-    if (panel.columns < panel.width) std::fill_n(to, panel.site_reals(), 0);
-    for (const AnyQuads& column : columns) {
-      column.low.data != nullptr ? copy_site(column.low) : copy_site(column.full);
-      to += quad;
+  for_reals(context, 2 * std::ssize(conversions), [&](Range reals) {
+    for (const auto& [from, to] : conversions) {
+      for (std::int64_t at = reals.begin; at < reals.end; at += 4)
+        map_reals<4>(from + at, to + at, std::identity());
     }
-  }
-}
-
-/// `to` may be `from`.
-template <class T>
-void copy_negated(const T* from, T* to, std::int64_t reals) {
-  for (std::int64_t i = 0; i < reals; i += quad) {
-    const std::array<T, quad> values{-from[i], -from[i + 1], -from[i + 2], -from[i + 3]};
-    std::memcpy(to + i, values.data(), sizeof(values));
-  }
+  });
+  return block_of(context, std::move(list));
 }
 
 }  // namespace
 
 Block zeros(const Context& context, int size, Precision precision) {
   return with_precision(precision, [&]<class T>(T) {
-    Block block = new_block<T>(context, size);
-    const auto list = panels<T>(context, block);
-    for_sites(context, site_rows * std::ssize(list), [&](Sites sites) {
-      for (const Panel<T>& panel : list) {
-        std::memset(panel.data() + panel.site_reals() * sites.begin, 0,
-                    sizeof(T) * panel.site_reals() * (sites.end - sites.begin));
-      }
-    });
-    return block;
+    const std::shared_ptr<T> column = new_column<T>(context);
+    for_reals(context, 1,
+              [&](Range reals) { std::fill(column.get() + reals.begin, column.get() + reals.end, 0); });
+    return block_of(context, std::vector(size, column));
   });
 }
 
 Block random(const Context& context, int size, const RandomStream& stream) {
-  return filled_block<double>(context, size, 8 * site_rows, [&](int j, Quads<double> quads, Sites sites) {
-    for (std::int64_t site = sites.begin; site < sites.end; ++site) {
-      const auto reals = random_site(stream, j, context.partition.global_site(site));
-      for (int i = 0; i < site_components; ++i) std::copy_n(&reals[2 * i], 2, component(quads, site, i));
-    }
+  return filled_block<double>(context, size, 12, [&](int j, std::int64_t site, double* to) {
+    std::ranges::copy(random_site(stream, j, context.partition.global_site(site)), to);
   });
 }
 
 Block import_fields(const Context& context, std::span<const QuarkField<double>> fields) {
-  const int size = static_cast<int>(fields.size());
-  return filled_block<double>(context, size, site_rows, [&](int j, Quads<double> quads, Sites sites) {
-    for (std::int64_t site = sites.begin; site < sites.end; ++site) {
-      for (int i = 0; i < site_components; ++i) {
-        double* const to = component(quads, site, i);
-        to[0] = fields[j][site_components * site + i].real();
-        to[1] = fields[j][site_components * site + i].imag();
-      }
-    }
-  });
+  return filled_block<double>(
+      context, static_cast<int>(fields.size()), 2, [&](int j, std::int64_t site, double* to) {
+        for (const auto& entry : std::span(fields[j]).subspan(site_components * site, site_components)) {
+          *to++ = entry.real();
+          *to++ = entry.imag();
+        }
+      });
 }
 
 std::vector<QuarkField<double>> export_fields(const Context& context, const Block& block) {
   std::vector<QuarkField<double>> fields(block.size());
   with_precision(block.precision(), [&]<class T>(T) {
-    for (int j = 0; j < block.size(); ++j) {
-      const Quads<T> quads = column_quads<T>(context, block, j);
-      fields[j].resize(site_components * context.sites);
-      for_sites(context, site_rows, [&](Sites sites) {
-        for (std::int64_t site = sites.begin; site < sites.end; ++site) {
-          for (int i = 0; i < site_components; ++i) {
-            const T* const from = component(quads, site, i);
-            fields[j][site_components * site + i] = {from[0], from[1]};
-          }
-        }
-      });
-    }
+    const auto columns = columns_of<const T>(context, block);
+    for (auto& field : fields) field.resize(site_components * context.sites);
+    for_range(context, site_components * context.sites, 2 * block.size(), [&](Range entries) {
+      for (int j = 0; j < block.size(); ++j) {
+        for (std::int64_t i = entries.begin; i < entries.end; ++i)
+          fields[j][i] = {columns[j][2 * i], columns[j][2 * i + 1]};
+      }
+    });
   });
   return fields;
 }
 
 Block gather(const Context& context, std::span<const Column> columns, Precision precision) {
-  const int size = static_cast<int>(columns.size());
-  std::vector<AnyQuads> from(size);
-  for (int j = 0; j < size; ++j) {
-    if (columns[j].block->precision() == Precision::low) {
-      from[j].low = column_quads<float>(context, *columns[j].block, columns[j].index);
-    } else {
-      from[j].full = column_quads<double>(context, *columns[j].block, columns[j].index);
-    }
-  }
-  return with_precision(precision, [&]<class T>(T) {
-    Block block = new_block<T>(context, size);
-    const auto list = panels<T>(context, block);
-    for_sites(context, std::int64_t{site_rows / 2} * size, [&](Sites sites) {
-      for (const Panel<T>& panel : list) {
-        gather_panel(std::span(from).subspan(panel.first, panel.columns), panel, sites);
-      }
-    });
-    return block;
-  });
+  return with_precision(precision, [&]<class T>(T) { return gather_columns<T>(context, columns); });
 }
 
 void scale_chiralities(const Context& context, Block& block, int plus, int minus) {
+  constexpr int half_reals = site_reals / 2;
   with_precision(block.precision(), [&]<class T>(T) {
-    const auto list = panels<T>(context, block);
-    for_sites(context, site_rows * std::ssize(list), [&](Sites sites) {
-      for (const Panel<T>& panel : list) {
-        const std::int64_t reals = panel.site_reals() / 2;
+    const Rewrite<T> own(context, block);
+    for_range(context, context.sites, block.size(), [&](Range sites) {
+      for (int j = 0; j < block.size(); ++j) {
         for (std::int64_t half = 2 * sites.begin; half < 2 * sites.end; ++half) {
-          T* const data = panel.data() + reals * half;
+          const T* const from = own.from[j] + half_reals * half;
+          T* const to = own.to[j] + half_reals * half;
           const int factor = half % 2 == 0 ? plus : minus;
-          if (factor == 0) std::memset(data, 0, sizeof(T) * reals);
-          if (factor < 0) copy_negated(data, data, reals);
+          for (int at = 0; at < half_reals; at += 4) {
+            if (factor == 0) map_reals<4>(from + at, to + at, [](T) { return 0; });
+            if (factor < 0) map_reals<4>(from + at, to + at, std::negate());
+            if (factor > 0 && to != from) map_reals<4>(from + at, to + at, std::identity());
+          }
         }
       }
     });
@@ -202,18 +123,16 @@ void scale_chiralities(const Context& context, Block& block, int plus, int minus
 
 Block gamma(const Context& context, int mu, const Block& block) {
   return with_precision(block.precision(), [&]<class T>(T) {
-    return filled_block<T>(context, block.size(), site_rows, [&](int j, Quads<T> to, Sites sites) {
-      const Quads<T> from = column_quads<T>(context, block, j);
-      for (int i = 0; i < site_components; ++i) {
+    const auto columns = columns_of<const T>(context, block);
+    return filled_block<T>(context, block.size(), 2, [&](int j, std::int64_t site, T* out) {
+      for (const auto& [spin, value] : gamma_matrices[mu]) {
         // The entry is a power of i, so it swaps the parts or not, and changes their signs.
-        const auto [spin, value] = gamma_matrices[mu][i / 3];
         const bool swap = value.real() == 0;
         const auto sign = static_cast<T>(value.real() + value.imag());
-        for (std::int64_t site = sites.begin; site < sites.end; ++site) {
-          const T* const in = component(from, site, 3 * spin + i % 3);
-          T* const out = component(to, site, i);
-          out[0] = swap ? -sign * in[1] : sign * in[0];
-          out[1] = sign * in[swap ? 0 : 1];
+        const T* in = columns[j] + site_reals * site + 6 * spin;
+        for (int colour = 0; colour < 3; ++colour, in += 2) {
+          *out++ = swap ? -sign * in[1] : sign * in[0];
+          *out++ = sign * in[swap ? 0 : 1];
         }
       }
     });

@@ -1,16 +1,26 @@
 // The operations of Backend that do not involve Q. They require arguments that passed backend_checks.hpp.
 #pragma once
 
-#include "fast/memory/panels.hpp"
+#include "fast/memory/columns.hpp"
 #include "fast/scheduling/team.hpp"
 
 namespace epsqcd::fast {
 
-/// Shares the sites among threads, for work that costs as much as reading `rows_per_site` rows on each.
+/// Threads count their work in rows of about 32 bytes. A site of a column is this many.
+inline constexpr std::int64_t site_rows = 4;
+
+/// Shares `count` sites or stretches among threads, for work that costs as much as reading `columns` columns.
 template <class Work>
-void for_sites(const Context& context, std::int64_t rows_per_site, const Work& work) {
-  run_team(useful_threads(context.threads, rows_per_site * context.sites),
-           [&](Member member) { work(Sites{member.begin(context.sites), member.end(context.sites)}); });
+void for_range(const Context& context, std::int64_t count, std::int64_t columns, const Work& work) {
+  run_team(useful_threads(context.threads, site_rows * columns * context.sites),
+           [&](Member member) { work(Range{member.begin(count), member.end(count)}); });
+}
+
+/// Shares the reals of a column, with its padding, in whole stretches.
+template <class Work>
+void for_reals(const Context& context, std::int64_t columns, const Work& work) {
+  for_range(context, context.stretches(), columns,
+            [&](Range some) { work(Range{stretch_reals * some.begin, stretch_reals * some.end}); });
 }
 
 // copies.cpp
@@ -33,6 +43,6 @@ void add_product(const Context& context, Block& y, const Block& basis, const Mat
 [[nodiscard]] std::vector<Matrix<double>> gram_by_slice(const Context& context, const Block& a,
                                                         const Block& b);
 /// The value of Rounding::sum.
-[[nodiscard]] double bound_sum_rounding(const Dims& dims, double unit);
+[[nodiscard]] double bound_sum_rounding(const Dims& dims, double unit, int real_bytes);
 
 }  // namespace epsqcd::fast

@@ -2,6 +2,8 @@
 //
 // The kernels sum pieces of xy planes. These go into sums whose bits do not depend on the order of their
 // terms, so threads and ranks may share them out in any way.
+#include <bit>
+
 #include "core/lattice/geometry.hpp"
 #include "core/numerics/reproducible_sum.hpp"
 #include "fast/operations/operations.hpp"
@@ -42,7 +44,7 @@ class LayerSums {
         for (auto plane = planes_ * layer / layers_; plane < planes_ * (layer + 1) / layers_; ++plane) {
           const std::int64_t end = plane_sites * (plane + 1);
           for (std::int64_t begin = plane_sites * plane; begin < end; begin += piece_sites) {
-            work(layer, Sites{begin, std::min(begin + piece_sites, end)}, task % parts, last);
+            work(layer, Range{begin, std::min(begin + piece_sites, end)}, task % parts, last);
           }
         }
         task = parts * layer + last;
@@ -81,62 +83,51 @@ class LayerSums {
   std::vector<Sum> sums_;
 };
 
-/// Up to gram_columns neighbouring columns of one stride. Spare places repeat the first.
-template <class T>
-struct ColumnGroup {
-  std::array<const T*, gram_columns> data;
-  std::int64_t stride;
-  int first;
-  int count;
-};
-
-template <class T>
-std::vector<ColumnGroup<T>> column_groups(std::span<const Panel<T>> list) {
-  std::vector<ColumnGroup<T>> groups;
-  for (const Panel<T>& panel : list) {
-    if (groups.empty() || groups.back().count == gram_columns || groups.back().stride != panel.lanes()) {
-      groups.push_back({{}, panel.lanes(), panel.first, 0});
-      groups.back().data.fill(panel.data());
-    }
-    for (int i = 0; i < panel.columns; ++i)
-      groups.back().data[groups.back().count++] = panel.data() + quad * i;
-  }
-  return groups;
-}
-
-/// Panels of the right block that meet all the columns of the left one while they are in the cache.
-constexpr int longest_run = 6;
-
 /// Sums 2 (b.size() i + j) and the next are the parts of (a_i, b_j).
 template <class T>
 std::vector<double> gram_sums(const Context& context, const Block& a, const Block& b, Extent extent) {
-  const auto groups = column_groups(b.size() == 0 ? std::span<const Panel<T>>() : panels<T>(context, a));
-  const auto right = a.size() == 0 ? std::span<const Panel<T>>() : panels<T>(context, b);
-  const std::vector<PanelRun> runs = panel_runs(right, longest_run);
-  std::vector<const T*> data(right.size());
-  std::ranges::transform(right, data.begin(), &Panel<T>::data);
-  const std::int64_t columns = right.empty() ? 0 : right.back().first + right.back().width;
-  LayerSums<GramSums> sums(context, std::ssize(groups) * columns,
-                           2 * site_rows * std::ssize(groups) * std::ssize(right), extent);
-  sums.for_pieces(
-      std::ssize(groups), [&](std::int64_t layer, Sites piece, std::int64_t first, std::int64_t last) {
-        for (const PanelRun& run : runs) {
-          for (std::int64_t g = first; g < last; ++g) {
-            context.kernels<T>()[run.width].gram(groups[g].data, groups[g].stride,
-                                                 std::span(data).subspan(run.first, run.count), piece,
-                                                 &sums(layer, columns * g + right[run.first].first));
-          }
-        }
-      });
-  return sums.totals(std::int64_t{2} * a.size() * b.size(), [&](auto layer, auto totals) {
-    for (std::int64_t g = 0; g < std::ssize(groups); ++g) {
-      for (int j = 0; j < b.size(); ++j) {
-        for (int k = 0; k < 2 * groups[g].count; ++k)
-          totals[2 * (std::int64_t{b.size()} * (groups[g].first + k / 2) + j) + k % 2] +=
-              layer[columns * g + j][k];
+  const auto left = b.size() == 0 ? std::vector<const T*>() : columns_of<const T>(context, a);
+  const auto right = a.size() == 0 ? std::vector<const T*>() : columns_of<const T>(context, b);
+  const std::int64_t rows = (std::ssize(left) + gram_rows - 1) / gram_rows;
+  const std::int64_t tiles = (std::ssize(right) + gram_columns - 1) / gram_columns;
+  // Of a hermitian matrix, only the tiles that reach the upper triangle are summed.
+  const bool hermitian = left == right;
+  const auto first_tile = [&](std::int64_t row) { return hermitian ? gram_rows * row / gram_columns : 0; };
+  LayerSums<GramSums> sums(context, rows * tiles, site_rows * std::ssize(left) * std::ssize(right), extent);
+  sums.for_pieces(rows, [&](std::int64_t layer, Range piece, std::int64_t first, std::int64_t last) {
+    for (std::int64_t run = 0; run < tiles; run += gram_tiles) {
+      const std::int64_t end = std::min(gram_columns * (run + gram_tiles), std::ssize(right));
+      for (std::int64_t row = first; row < last; ++row) {
+        const std::int64_t tile = std::max(run, first_tile(row));
+        if (gram_columns * tile >= end) break;
+        std::array<const T*, gram_rows> some{};
+        for (int i = 0; i < gram_rows; ++i)
+          some[i] = left[std::min(gram_rows * row + i, std::ssize(left) - 1)];
+        context.kernels<T>().gram(some, std::span(right).first(end).subspan(gram_columns * tile), piece,
+                                  &sums(layer, tiles * row + tile));
       }
     }
   });
+  const auto place = [&](int i, int j) { return 2 * (std::int64_t{b.size()} * i + j); };
+  const std::int64_t size = place(a.size(), 0);
+  std::vector<double> values = sums.totals(size, [&](auto layer, auto totals) {
+    for (int i = 0; i < a.size(); ++i) {
+      for (int j = hermitian ? i : 0; j < b.size(); ++j) {
+        const GramSums& tile = layer[tiles * (i / gram_rows) + j / gram_columns];
+        const int entry = 2 * (gram_rows * (j % gram_columns) + i % gram_rows);
+        for (const int part : {0, 1}) totals[place(i, j) + part] += tile[entry + part];
+      }
+    }
+  });
+  for (std::int64_t matrix = 0; hermitian && matrix < std::ssize(values); matrix += size) {
+    for (int i = 0; i < a.size(); ++i) {
+      for (int j = 0; j < i; ++j) {
+        values[matrix + place(i, j)] = values[matrix + place(j, i)];
+        values[matrix + place(i, j) + 1] = -values[matrix + place(j, i) + 1];
+      }
+    }
+  }
+  return values;
 }
 
 std::vector<double> gram_sums(const Context& context, const Block& a, const Block& b, Extent extent) {
@@ -155,17 +146,13 @@ Matrix<double> matrix_of_sums(int rows, int columns, const double* sums) {
 
 std::vector<double> dots(const Context& context, const Block& a, const Block& b) {
   return with_precision(a.precision(), [&]<class T>(T) {
-    const auto left = panels<T>(context, a);
-    const auto right = panels<T>(context, b);
-    LayerSums<ReproducibleSum> sums(context, a.size(), 2 * site_rows * std::ssize(left), Extent::lattice);
-    sums.for_pieces(
-        std::ssize(left), [&](std::int64_t layer, Sites piece, std::int64_t first, std::int64_t last) {
-          std::array<double, max_width> part{};
-          for (std::int64_t p = first; p < last; ++p) {
-            context.kernels<T>()[left[p].width].dots(left[p].data(), right[p].data(), piece, part.data());
-            for (int j = 0; j < left[p].columns; ++j) sums(layer, left[p].first + j).add(part[j]);
-          }
-        });
+    const auto left = columns_of<const T>(context, a);
+    const auto right = columns_of<const T>(context, b);
+    LayerSums<ReproducibleSum> sums(context, a.size(), 2 * site_rows * a.size(), Extent::lattice);
+    sums.for_pieces(a.size(), [&](std::int64_t layer, Range piece, std::int64_t first, std::int64_t last) {
+      for (std::int64_t j = first; j < last; ++j)
+        sums(layer, j).add(context.kernels<T>().dot(left[j], right[j], piece));
+    });
     return sums.totals(a.size(), [](auto layer, auto totals) {
       for (std::size_t j = 0; j < totals.size(); ++j) totals[j] += layer[j];
     });
@@ -185,15 +172,15 @@ std::vector<Matrix<double>> gram_by_slice(const Context& context, const Block& a
   return slices;
 }
 
-double bound_sum_rounding(const Dims& dims, double unit) {
+double bound_sum_rounding(const Dims& dims, double unit, int real_bytes) {
   const std::int64_t plane_pieces = (std::int64_t{dims[0]} * dims[1] + piece_sites - 1) / piece_sites;
-  const Interval chunk = rounding_growth(site_rows * chunk_sites, unit);
-  // The chunks of a piece, and the lanes of a quad.
-  constexpr int double_depth = piece_sites / chunk_sites + 2;
-  const Interval piece = rounding_growth(double_depth, 0x1p-53);
+  // A chunk, the chunks of a piece, and the lanes. Twice the lanes would save more than the one level they
+  // add.
+  const unsigned lanes = sum_bytes / real_bytes;
+  const int chunks = site_reals * piece_sites / (chunk_terms * static_cast<int>(lanes));
+  const Interval piece = rounding_growth(chunk_terms + chunks + std::countr_zero(lanes) + 1, unit);
   const Interval total = ReproducibleSum::relative_error(plane_pieces * dims[2] * dims[3]);
-  const Interval later = piece + total + piece * total;
-  return (sqrt(Interval(2)) * (chunk + later + chunk * later)).upper();
+  return (sqrt(Interval(2)) * (piece + total + piece * total)).upper();
 }
 
 }  // namespace epsqcd::fast

@@ -3,16 +3,18 @@
 
 #include <mutex>
 
-#include "core/lattice/kernel_terms.hpp"
-#include "fast/scheduling/halo.hpp"
+#include "fast/operations/folded_kernel.hpp"
 
 namespace epsqcd::fast {
 
-/// Q in one precision. It refers to the context and the strips, which must outlive it.
+/// Applying Q to a site of a panel costs as much as reading this many rows.
+inline constexpr std::int64_t sweep_rows = 96;
+
+/// Q in one precision. It refers to the context and to `plain`, which must outlive it.
 template <class T>
 class Wilson {
  public:
-  Wilson(const Context& context, const Strips& strips, const KernelTerms& terms, double s);
+  Wilson(const Context& context, const FoldedKernel<double>& plain, const KernelSizes& sizes, double s);
 
   [[nodiscard]] const Rounding& rounding() const { return rounding_; }
 
@@ -22,23 +24,14 @@ class Wilson {
                              Table<double>* step_errors) const;
 
  private:
-  class Recursion;
-
-  /// Makes the links for folded panels, unless they exist.
-  void fold_links() const;
-  /// Q on a strip of a panel. in(i) is the start of strip i of the input.
-  template <class In>
-  [[nodiscard]] Sweep<T> sweep(int strip, const Panel<T>& panel, const In& in, T* out) const;
-  /// This member's share of Q on some strips of a batch.
-  void apply(Member member, std::span<const int> strips, std::span<const Panel<T>> in,
-             std::span<const Panel<T>> out, Halo<T>* halo) const;
+  /// Makes it when it is first needed.
+  [[nodiscard]] const FoldedKernel<T>& folded(const Folding& folding) const;
+  void apply(const PanelGroup& group, const std::vector<const T*>& in, const std::vector<T*>& out) const;
 
   const Context& context_;
-  const Strips& strips_;
-  Pool::Buffer links_;
-  mutable Pool::Buffer folded_links_;
-  mutable std::mutex folding_;
-  T diagonal_;
+  const FoldedKernel<double>& plain_;
+  mutable std::array<std::unique_ptr<FoldedKernel<T>>, fold_count> folded_;
+  mutable std::mutex mutex_;
   double norm_limit_;
   Rounding rounding_;
 };

@@ -5,39 +5,24 @@
 namespace epsqcd::fast {
 namespace {
 
-/// A batch grows while its three fields stay below this, and so in a core's own cache.
-constexpr std::int64_t small_batch_bytes = std::int64_t{1} << 20;
 /// Calls of Halo::poll() for each one that reaches the transport.
 constexpr int poll_interval = 64;
 
 }  // namespace
 
-std::int64_t face_sites(const Context& context, int face) {
-  const int mu = face_direction(face);
-  return context.partition.is_split(mu) ? context.sites / context.dims[mu] : 0;
-}
-
 template <class T>
-Halo<T>::Halo(const Context& context, const Strips& strips, const Panel<T>& widest, int most, int threads)
+Halo<T>::Halo(const Context& context, const Strips& strips, int most, int threads)
     : context_(context),
       strips_(strips),
-      site_reals_(widest.site_reals()),
+      site_reals_(site_reals * context.kernels<T>().lanes),
       expanded_(context.pool->acquire(sizeof(T) * site_reals_ * strips.max_sites() * face_count * threads)) {
   std::int64_t reals = 0;
   for (int face = 0; face < face_count; ++face) {
-    panel_reals_[face] = site_reals_ / 2 * face_sites(context, face);
+    panel_reals_[face] = site_reals_ / 2 * strips.face_sites(face);
     face_starts_[face] = reals;
     reals += panel_reals_[face] * most;
   }
   for (Pool::Buffer& buffer : buffers_) buffer = context.pool->acquire(sizeof(T) * reals);
-}
-
-template <class T>
-int Halo<T>::batch_size(const Context& context, std::span<const Panel<T>> panels, int least) {
-  const std::int64_t bytes =
-      3 * std::int64_t{sizeof(T)} * panels.front().site_reals() * context.partition.largest_sites();
-  return static_cast<int>(
-      std::min<std::int64_t>(std::ssize(panels), std::max<std::int64_t>(least, small_batch_bytes / bytes)));
 }
 
 template <class T>
@@ -46,32 +31,22 @@ T* Halo<T>::halves(Way way, int face, std::int64_t place) const {
 }
 
 template <class T>
-void Halo<T>::pack(const Panel<T>& panel, std::int64_t place, int strip, const T* data) const {
+void Halo<T>::pack(std::int64_t place, int strip, const T* data) const {
   for (int face = 0; face < face_count; ++face) {
     const std::int64_t first = strips_[strip].first_on_face[face];
     if (first < 0) continue;
-    context_.kernels<T>()[panel.width * panel.fold].faces[face].project(
-        data, halves(out, face, place) + panel.site_reals() / 2 * first, strips_[strip].sites / panel.fold);
+    context_.kernels<T>().faces[face].project(data, halves(out, face, place) + site_reals_ / 2 * first,
+                                              strips_[strip].sites);
   }
 }
 
 template <class T>
-void Halo<T>::pack_faces(Member member, const Panel<T>& panel, std::int64_t place, const T* field) const {
-  const auto strips = strips_.on_faces();
-  for (auto i = member.begin(std::ssize(strips)); i < member.end(std::ssize(strips)); ++i)
-    pack(panel, place, strips[i], field + panel.site_reals() * strips_[strips[i]].first);
-}
-
-template <class T>
-void Halo<T>::start(Member member, std::span<const Panel<T>> batch) {
+void Halo<T>::start(Member member, int panels) {
   member.wait_for_team();
   if (member.rank != 0) return;
-  std::int64_t site_reals = 0;  // only the last panel can be narrower, so there are no holes
-  for (const Panel<T>& panel : batch) site_reals += panel.site_reals() / 2;
   const auto message = [&](Way way, int face) {
-    return Incoming{
-        context_.partition.neighbour(face_direction(face), face_step(face)),
-        std::as_writable_bytes(std::span(halves(way, face, 0), site_reals * face_sites(context_, face)))};
+    return Incoming{context_.partition.neighbour(face_direction(face), face_step(face)),
+                    std::as_writable_bytes(std::span(halves(way, face, 0), panel_reals_[face] * panels))};
   };
   // What leaves through one face arrives at the opposite one. Empty messages are not sent.
   std::array<Outgoing, face_count> outgoing{};
@@ -109,15 +84,14 @@ bool Halo<T>::finish(Member member) {
 }
 
 template <class T>
-void Halo<T>::attach(Member member, const Panel<T>& panel, std::int64_t place, int strip,
-                     Sweep<T>& sweep) const {
+void Halo<T>::attach(Member member, std::int64_t place, int strip, Sweep<T>& sweep) const {
   for (int face = 0; face < face_count; ++face) {
     const std::int64_t first = strips_[strip].first_on_face[face];
     if (first < 0) continue;
     T* const whole = static_cast<T*>(expanded_.get()) +
                      site_reals_ * strips_.max_sites() * (face_count * member.rank + face);
-    context_.kernels<T>()[panel.width * panel.fold].faces[face].expand(
-        halves(in, face, place) + panel.site_reals() / 2 * first, whole, strips_[strip].sites / panel.fold);
+    context_.kernels<T>().faces[face].expand(halves(in, face, place) + site_reals_ / 2 * first, whole,
+                                             strips_[strip].sites);
     (face_step(face) > 0 ? sweep.ahead : sweep.behind)[face_direction(face) - 1] = whole;
   }
 }

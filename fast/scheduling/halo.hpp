@@ -3,14 +3,11 @@
 
 #include <exception>
 
-#include "fast/memory/panels.hpp"
+#include "fast/memory/columns.hpp"
 #include "fast/scheduling/schedule.hpp"
 #include "fast/scheduling/team.hpp"
 
 namespace epsqcd::fast {
-
-/// The sites that the slab has on a face, or 0 if that direction is not split.
-[[nodiscard]] std::int64_t face_sites(const Context& context, int face);
 
 /// Serves a team that takes a batch of neighbouring panels through Q. One application goes: pack() on each
 /// strip on a face, start(), work on the interior, finish(), and attach() for each sweep on a face.
@@ -18,27 +15,21 @@ namespace epsqcd::fast {
 template <class T>
 class Halo {
  public:
-  /// For batches of at most `most` panels, none wider than `widest`.
-  Halo(const Context& context, const Strips& strips, const Panel<T>& widest, int most, int threads);
+  /// For batches of at most `most` panels.
+  Halo(const Context& context, const Strips& strips, int most, int threads);
 
-  /// A batch of at least `least` panels. It is larger on small slabs, which saves messages, and the same on
-  /// all ranks.
-  [[nodiscard]] static int batch_size(const Context& context, std::span<const Panel<T>> panels, int least);
-
-  /// `place` is that of the panel in its batch, and `data` the start of the strip in a field of its width.
-  void pack(const Panel<T>& panel, std::int64_t place, int strip, const T* data) const;
-  /// Packs this member's share of the strips on faces, from a whole field.
-  void pack_faces(Member member, const Panel<T>& panel, std::int64_t place, const T* field) const;
+  /// `place` is that of the panel in its batch, and `data` the start of the strip.
+  void pack(std::int64_t place, int strip, const T* data) const;
 
   /// All members call these. start() and finish() make the team meet, the one before the exchange and the
   /// other after it.
-  void start(Member member, std::span<const Panel<T>> batch);
+  void start(Member member, int panels);
   void poll(Member member);
   /// False for all members if the exchange has failed. They must then stop.
   [[nodiscard]] bool finish(Member member);
 
   /// Points the sweep of a strip at what has arrived for it, until this member's next call.
-  void attach(Member member, const Panel<T>& panel, std::int64_t place, int strip, Sweep<T>& sweep) const;
+  void attach(Member member, std::int64_t place, int strip, Sweep<T>& sweep) const;
 
   /// Throws the reason why an exchange failed, if one did. Call it when the team has ended.
   void rethrow() const {
@@ -52,10 +43,10 @@ class Halo {
 
   const Context& context_;
   const Strips& strips_;
-  std::int64_t site_reals_;                             ///< of the widest panel
+  std::int64_t site_reals_;                             ///< of a panel
   std::array<std::int64_t, face_count> panel_reals_{};  ///< on each face
   std::array<std::int64_t, face_count> face_starts_{};
-  std::array<Pool::Buffer, 2> buffers_;  ///< half spinors, as [face][place][site][colour][lane]
+  std::array<Pool::Buffer, 2> buffers_;  ///< half spinors, as [face][place][site][spin][colour][re, im][lane]
   Pool::Buffer expanded_;                ///< a strip for each member and face
   int polls_ = 0;
   bool under_way_ = false;

@@ -7,20 +7,21 @@ namespace {
 
 /// The sites that a tile has in one plane. A plane of up to this size is one strip.
 constexpr int tile_plane_sites = 64;
+
 /// The most sites in a strip of a larger plane, unless one line has more. The second application lags one
 /// strip behind the first in y, so it finds its input in the cache only if a tile has several.
-constexpr int strip_sites = 24;
+constexpr int strip_sites = 32;
+
 /// The sites that a tile has on one time slice. A wavefront keeps about 14 times as many in the cache.
 constexpr int tile_sites = 128;
 /// An exchange is overlapped with a thread's work on this many sites, but on no less than a sixteenth of its
 /// share and no more than half.
-constexpr int cover_sites = 2048;
+constexpr int cover_sites = 512;
 
 int parts_needed(int total, int most) { return (total + most - 1) / most; }
 
-/// `at` is its place in the slab, with the first of its lines for y.
-void mark_faces(Strip& strip, const Partition& partition, const Dims& at) {
-  const Dims& dims = partition.slab().extents;
+void mark_faces(Strip& strip, const Partition& partition, const Dims& dims) {
+  const Dims& at = strip.at;
   for (int face = 0; face < face_count; ++face) {
     const int mu = face_direction(face);
     if (!partition.is_split(mu) || at[mu] != (face_step(face) > 0 ? dims[mu] - 1 : 0)) continue;
@@ -32,12 +33,13 @@ void mark_faces(Strip& strip, const Partition& partition, const Dims& at) {
 
 }  // namespace
 
-Strips::Strips(const Partition& partition) {
-  const Dims& dims = partition.slab().extents;
+Strips::Strips(const Partition& partition, const Dims& dims) {
   const int most_lines = dims[1] <= tile_plane_sites / dims[0] ? dims[1] : std::max(1, strip_sites / dims[0]);
-  const int lines = parts_needed(dims[1], parts_needed(dims[1], most_lines));
-  const int plane_strips = parts_needed(dims[1], lines);
-  max_sites_ = lines * dims[0];
+  const int plane_strips = std::max(1, std::min(parts_needed(dims[1], most_lines), dims[1] / least_lines));
+  const auto first_line = [&](int strip) {
+    return static_cast<int>(std::int64_t{dims[1]} * strip / plane_strips);
+  };
+  max_sites_ = parts_needed(dims[1], plane_strips) * dims[0];
   const auto index = [&](int y, int z, int t) {
     const auto wrapped = [](int position, int extent) { return (position + extent) % extent; };
     return wrapped(y, plane_strips) + plane_strips * (wrapped(z, dims[2]) + dims[2] * wrapped(t, dims[3]));
@@ -47,13 +49,18 @@ Strips::Strips(const Partition& partition) {
     for (int z = 0; z < dims[2]; ++z) {
       for (int y = 0; y < plane_strips; ++y) {
         strips_.push_back({first,
-                           dims[0] * std::min(lines, dims[1] - lines * y),
+                           {0, first_line(y), z, t},
+                           dims[0] * (first_line(y + 1) - first_line(y)),
                            {index(y + 1, z, t), index(y - 1, z, t), index(y, z + 1, t), index(y, z - 1, t),
                             index(y, z, t + 1), index(y, z, t - 1), index(y, z, t)}});
-        mark_faces(strips_.back(), partition, {0, lines * y, z, t});
+        mark_faces(strips_.back(), partition, dims);
         first += strips_.back().sites;
       }
     }
+  }
+  for (int face = 0; face < face_count; ++face) {
+    const int mu = face_direction(face);
+    if (partition.is_split(mu)) face_sites_[face] = first / dims[mu];
   }
   const int tile_strips = std::min(plane_strips, std::max(2, tile_plane_sites / max_sites_));
   const int tiles = parts_needed(dims[2], std::max(2, tile_sites / (tile_strips * max_sites_)));

@@ -19,6 +19,7 @@ struct Strip {
   static constexpr int self = 6;
 
   std::int64_t first;  ///< the rank of its first site
+  Dims at;             ///< and its coordinates
   int sites;
   std::array<int, 7> around;  ///< a strip of another rank is replaced by this one
   /// The place of its first site among the sites of each face, or -1 unless another rank lies beyond it
@@ -55,10 +56,18 @@ struct Schedule {
   int slot_count = 0;
 };
 
-/// Cuts this rank's slab into strips. Those of a plane depend on its two extents alone.
+/// Cuts this rank's folded slab into strips. Those of a plane depend on its two extents alone.
 class Strips {
  public:
-  explicit Strips(const Partition& partition);
+  /// A strip has at least this many lines if its plane does, as a hop to another part may skip one.
+  static constexpr int least_lines = 2;
+
+  /// `dims` are those of the folded slab.
+  Strips(const Partition& partition, const Dims& dims);
+
+  [[nodiscard]] std::int64_t sites() const { return strips_.back().first + strips_.back().sites; }
+  /// The sites on a face, or 0 if that direction is not split.
+  [[nodiscard]] std::int64_t face_sites(int face) const { return face_sites_[face]; }
 
   [[nodiscard]] int count() const { return static_cast<int>(strips_.size()); }
   /// The most sites that a strip has.
@@ -79,6 +88,7 @@ class Strips {
   void assign_slots(Schedule& schedule) const;
 
   int max_sites_;
+  std::array<std::int64_t, face_count> face_sites_{};
   std::vector<Strip> strips_;
   std::vector<int> order_;  ///< all strips, in the same order as the next two
   std::vector<int> interior_;

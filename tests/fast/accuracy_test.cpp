@@ -90,13 +90,14 @@ TEST_P(FastAccuracy, Kernel) {
 
 TEST_P(FastAccuracy, Series) {
   const double norm = reference_->kernel_norm_limit();
+  const bool plain = GetParam().parameters.clover == 0;
   for (const int degree : {0, 1, 4}) {
     const double eps = degree == 1 ? 0.3 : 0.003;
     const bool shared = degree == 1;
     Table<double> exact_errors;
     const Exact expected = exact(reference_->series(
         {norm, eps, random_table<Multiprecision>(degree + 1, shared ? 1 : most_, 3)}, x_, &exact_errors));
-    const double exact_unit = reference_->rounding(Precision::full).unit;
+    const Rounding exact_rounding = reference_->rounding(Precision::full);
     for_all([&](const auto& backend, const Rounding& rounding, const Block& x, Block&) {
       const KernelSeries<double> series{norm, eps,
                                         random_table<double>(degree + 1, shared ? 1 : x.size(), 3)};
@@ -105,10 +106,13 @@ TEST_P(FastAccuracy, Series) {
       expect_within(backend, result, expected, [&](int j) { return series_error(errors, j, eps); });
       EXPECT_EQ(backend.export_fields(result), backend.export_fields(backend.series(series, x, nullptr)));
       // Both backends bound a step by the norms of the same iterates. The fast one may overstate those by
-      // 500 units of a float.
+      // 500 units of a float. Their errors of Q differ, in units, only by those of making clover and twist.
+      const double kernels = rounding.kernel / rounding.unit / (exact_rounding.kernel / exact_rounding.unit);
       for (int j = 0; j < x.size(); ++j) {
         for (int k = 0; k <= degree; ++k) {
-          EXPECT_NEAR(errors(k, j) / rounding.unit / (exact_errors(k, j) / exact_unit), 1, 1e-4);
+          const double steps = errors(k, j) / rounding.unit / (exact_errors(k, j) / exact_rounding.unit);
+          EXPECT_GE(steps, (plain ? 1 : std::min(1.0, kernels)) * (1 - 1e-4));
+          EXPECT_LE(steps, (plain ? 1 : std::max(1.0, kernels)) * (1 + 1e-4));
         }
       }
     });
@@ -182,11 +186,17 @@ TEST_P(FastAccuracy, Sums) {
 
 INSTANTIATE_TEST_SUITE_P(
     , FastAccuracy,
-    testing::Values(Lattice{"Smallest", {2, 2, 2, 2}, {}, 1, {1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 16, 17, 32}},
-                    Lattice{
-                        "OddAndNotUnitary", {3, 2, 5, 3}, {-0.7, TimeBoundary::antiperiodic}, 3, {1, 6, 7}},
-                    Lattice{"FoldedLines", {12, 3, 2, 3}, {0.2, TimeBoundary::antiperiodic}, 2, {1, 5}},
-                    Lattice{"LargePlanes", {17, 17, 2, 2}, {0.9, TimeBoundary::antiperiodic}, 1, {2}}),
+    testing::Values(
+        Lattice{"Smallest", {2, 2, 2, 2}, {}, 1, {1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 16, 17, 32}},
+        Lattice{"OddAndNotUnitary", {3, 2, 5, 3}, {-0.7, TimeBoundary::antiperiodic}, 3, {1, 6, 7}},
+        Lattice{"FoldedLines", {12, 3, 2, 3}, {0.2, TimeBoundary::antiperiodic}, 2, {1, 5}},
+        Lattice{"LargePlanes", {17, 17, 2, 2}, {0.9, TimeBoundary::antiperiodic}, 1, {2}},
+        Lattice{"CloverAndTwist",
+                {5, 3, 3, 2},
+                {0.1, TimeBoundary::periodic, -1.7, {0.3, 1, -0.5, 0.9}},
+                1.5,
+                {1, 2, 4, 8}},
+        Lattice{"StrongClover", {4, 2, 2, 2}, {0.4, TimeBoundary::antiperiodic, 10}, 1, {1, 3, 16}}),
     [](const auto& info) { return info.param.name; });
 
 TEST(FastSeries, WavefrontsGiveTheBitsOfWholeSweeps) {
@@ -206,23 +216,40 @@ TEST(FastSeries, WavefrontsGiveTheBitsOfWholeSweeps) {
   }
 }
 
-TEST(FastSeries, AFoldedColumnHasTheBitsThatItHasInAPanel) {
-  // The parts of a line have one site or several, and the strips one line or several, or unequal numbers.
-  for (const Dims& dims : {Dims{2, 3, 2, 3}, Dims{4, 5, 3, 2}, Dims{8, 11, 9, 6}, Dims{28, 3, 2, 5}}) {
+TEST(FastSeries, AColumnHasTheSameBitsInEveryFolding) {
+  // The parts of a plane have one site or several, and are equal or not. Its strips are one or several.
+  for (const Dims& dims :
+       {Dims{2, 3, 2, 3}, Dims{4, 5, 3, 2}, Dims{9, 9, 2, 2}, Dims{7, 43, 2, 2}, Dims{30, 3, 2, 2}}) {
     const GaugeField field = rough_field(dims);
     for (const std::string& name : instruction_sets()) {
-      const auto backend = fast_backend(field, {0.3, TimeBoundary::antiperiodic}, {3, name});
-      const auto apply = [&](int size) {
-        return backend->export_fields(backend->series({7, 0.01, random_table<double>(4, size, 2)},
-                                                      random_block(*backend, size, Precision::low, 1),
-                                                      nullptr));
-      };
-      const auto expected = apply(6);
-      for (const int size : {1, 5}) {
-        EXPECT_TRUE(std::ranges::equal(apply(size), std::span(expected).first(size)))
-            << name << ", " << size << " columns, lines of " << dims[0];
+      const auto backend = fast_backend(field, {0.3, TimeBoundary::antiperiodic, 1.2}, {2, name});
+      for (const Precision precision : precisions) {
+        const auto apply = [&](int size, Table<double>& errors) {
+          return backend->export_fields(backend->series({9, 0.01, random_table<double>(3, size, 2)},
+                                                        random_block(*backend, size, precision, 1), &errors));
+        };
+        Table<double> expected_errors;
+        const auto expected = apply(16, expected_errors);
+        for (const int size : {1, 2, 4, 8, 9}) {
+          SCOPED_TRACE(testing::Message() << name << ", " << size << " columns, lines of " << dims[0]);
+          Table<double> errors;
+          EXPECT_TRUE(std::ranges::equal(apply(size, errors), std::span(expected).first(size)));
+          // A site that two parts have counts once.
+          EXPECT_NEAR(errors(0, size - 1) / expected_errors(0, size - 1), 1, 1e-5);
+        }
       }
     }
+  }
+}
+
+TEST(FastSums, AHermitianMatrixHasTheValuesOfAnyOther) {
+  const auto backend = fast_backend(rough_field({3, 3, 2, 3}));
+  for (const Precision precision : precisions) {
+    const Block x = random_block(*backend, 29, precision, 1);
+    const auto mirrored = backend->gram_by_slice(x, x);
+    const auto whole = backend->gram_by_slice(x, random_block(*backend, 29, precision, 1));
+    for (std::size_t t = 0; t < whole.size(); ++t)
+      EXPECT_TRUE(std::equal(whole[t].data(), whole[t].data() + 29 * 29, mirrored[t].data()));
   }
 }
 

@@ -90,9 +90,30 @@ TEST(FastMemory, BlocksSurviveTheReuseOfMemoryAndOutliveTheirBackend) {
   const Block kept = backend->random(3, {});
   const auto expected = backend->export_fields(kept);
   // More than the pool keeps.
-  for (int round = 0; round < 2; ++round) EXPECT_EQ(backend->zeros(2000, Precision::full).size(), 2000);
+  for (int round = 0; round < 2; ++round)
+    EXPECT_EQ(backend->gamma(0, backend->zeros(2000, Precision::full)).size(), 2000);
   backend = fast_backend(field);
   EXPECT_EQ(backend->export_fields(kept), expected);
+}
+
+TEST(FastMemory, AChangeReachesNoOtherCopyOfAColumn) {
+  const auto backend = fast_backend(GaugeField({3, 3, 3, 3}));
+  const Block x = backend->random(2, {});
+  const auto original = backend->export_fields(x);
+  const std::vector<Column> columns{{&x, 1}, {&x, 0}, {&x, 1}};
+  const std::vector<double> a = random_factors<double>(3, 1);
+  const std::vector<std::function<void(Block&)>> changes{
+      [&](Block& y) { backend->scale_chiralities(y, 1, -1); },
+      [&](Block& y) { backend->combine(a, y, a, y); },
+      [&](Block& y) { backend->add_product(y, x, random_matrix<double>(2, 3, 2)); }};
+  for (const auto& change : changes) {
+    Block shared = backend->gather(columns, Precision::full);
+    Block separate = backend->import_fields(backend->export_fields(shared));
+    change(shared);
+    change(separate);
+    EXPECT_EQ(backend->export_fields(shared), backend->export_fields(separate));
+    EXPECT_EQ(backend->export_fields(x), original);
+  }
 }
 
 TEST(FastOptions, ChooseTheInstructionSet) {

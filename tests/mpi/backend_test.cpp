@@ -60,9 +60,9 @@ void expect_same(const Outputs& split, const Outputs& whole, const SplitField& f
     EXPECT_TRUE(same_bits(split.fields[j], slab_of(whole.fields[j], field))) << j;
 }
 
-void expect_same_operations(const Dims& dims, int columns, const FastOptions& options) {
+void expect_same_operations(const Dims& dims, int columns, const FastOptions& options, double clover = 0) {
   const GaugeField whole = support::rough_field(dims);
-  const KernelParameters parameters{0.3, TimeBoundary::antiperiodic};
+  const KernelParameters parameters{0.3, TimeBoundary::antiperiodic, clover, {clover, 0, clover, 0}};
   const Outputs wanted =
       all_operations(*fast_backend(whole, parameters, {1, options.instruction_set}), columns);
   for_all_grids([&](MPI_Comm ranks, const RankGrid& grid) {
@@ -85,6 +85,10 @@ TEST(SplitBackend, GivesTheSameBitsWithOtherThreadsOnEachRank) {
 
 TEST(SplitBackend, GivesTheSameBitsWithAFoldedColumn) {
   for (const int columns : {1, 5}) expect_same_operations({8, 9, 4, 5}, columns, {.threads = 2});
+}
+
+TEST(SplitBackend, GivesTheSameBitsWithCloverAndTwist) {
+  for (const int columns : {1, 6}) expect_same_operations({5, 4, 5, 4}, columns, {.threads = 1}, 1.3);
 }
 
 TEST(SplitBackend, TheGridIsThatOfTheLeastWork) {
@@ -121,13 +125,14 @@ TEST(SplitBackend, ASeriesSendsHalfSpinorsToTheFourNeighboursAndNothingElse) {
   const Partition partition({2, 3, 8, 12},
                             {std::make_shared<Communicator>(std::make_unique<Watcher>(sent)), {{4, 4}}});
   const auto backend = fast_backend(GaugeField(partition.padded_dims()), partition, {}, {.threads = 1});
-  const Block x = backend->zeros(1, Precision::low);
+  constexpr int columns = 16;  // they fill the lanes of every instruction set
+  const Block x = backend->zeros(columns, Precision::low);
   sent.clear();
   constexpr int degree = 5;
   static_cast<void>(backend->series({9, 0, Table<double>(degree + 1, 1)}, x, nullptr));
   std::map<int, std::size_t> bytes;
   for (const Outgoing& message : sent) bytes[message.rank] += message.bytes.size();
-  constexpr std::size_t plane = 2 * degree * 6 * 12 * sizeof(float);
+  constexpr std::size_t plane = 2 * degree * columns * 6 * 12 * sizeof(float);
   EXPECT_EQ(bytes,
             (std::map<int, std::size_t>{{1, 3 * plane}, {3, 3 * plane}, {4, 2 * plane}, {12, 2 * plane}}));
 }
