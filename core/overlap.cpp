@@ -4,12 +4,14 @@
 #include <chrono>
 
 #include "core/certify/dirac/inertia.hpp"
+#include "core/find/eigenvectors/low_mode_averages.hpp"
 #include "core/find/solvers/quark_solver.hpp"
 #include "core/find/workspace.hpp"
 #include "core/lattice/geometry.hpp"
 #include "core/numerics/default_arithmetic.hpp"
 #include "core/numerics/real.hpp"
 #include "core/physics/correlators.hpp"
+#include "core/physics/densities.hpp"
 #include "core/physics/sources.hpp"
 #include "core/request_checks.hpp"
 
@@ -45,7 +47,8 @@ std::vector<BoundedField<Real>> bounded_fields(const Backend<Real>& backend, con
 
 template <class Real>
 Propagator<Real> propagator_at(const Context<Real>& context, QuarkSolver<Real>& solver, double mass,
-                               const PropagatorOptions& options, bool keep) {
+                               const PropagatorOptions& options, bool keep,
+                               const LowModeAverages<Real>& averages, const Dirac<Real>& massless) {
   const Algebra<Real>& algebra = context.algebra();
   auto sources = enclose_sources<Real>(algebra, source_columns(context, options.source));
   const auto [solution, report] = solver.solve(
@@ -70,6 +73,8 @@ Propagator<Real> propagator_at(const Context<Real>& context, QuarkSolver<Real>& 
     result.weak_plus = weak_correlator(blocks, 1);
     result.weak_minus = weak_correlator(blocks, -1);
   }
+  if (options.average != Averaging::none)
+    result.averaged = averages.averaged(massless, mass, options, solution);
   if (options.keep_columns)
     result.columns = bounded_fields(algebra.backend(), solution->centre, solution->whole);
   return result;
@@ -128,6 +133,7 @@ class Overlap<Real>::State {
 
   std::shared_ptr<Backend<Real>> backend;
   Workspace<Real> workspace;
+  LowModeAverages<Real> averages;
   Cost cost;
 };
 
@@ -202,6 +208,21 @@ Certified<ZeroModes<Real>> Overlap<Real>::zero_modes(double accuracy) {
 }
 
 template <class Real>
+Certified<Eigenvectors<Real>> Overlap<Real>::eigenvectors(int count, double accuracy) {
+  state_->together([&] {
+    check_count("count", state_->backend->dims(), count, 0);
+    check_accuracy("accuracy", accuracy);
+  });
+  return state_->run([&] {
+    const Dirac<Real> dirac =
+        state_->massless(std::min(eigenvector_sign_share * accuracy, counting_accuracy));
+    return eigenvectors_with_densities(
+        dirac.algebra(),
+        state_->averages.eigenvectors(dirac, state_->workspace.dirac_modes(), count, accuracy), accuracy);
+  });
+}
+
+template <class Real>
 Certified<std::vector<Propagator<Real>>> Overlap<Real>::propagators(const std::vector<double>& masses,
                                                                     const PropagatorOptions& options) {
   state_->together([&] {
@@ -209,10 +230,15 @@ Certified<std::vector<Propagator<Real>>> Overlap<Real>::propagators(const std::v
     for (const double mass : masses) check_mass(state_->backend->parameters(), mass);
     check_solver_options(options);
     check_source(*state_->backend, options.source);
+    check_average(state_->backend->dims(), options);
   });
   return state_->run([&] {
-    const Dirac<Real> massless = state_->massless(std::min(0.1 * options.tolerance, counting_accuracy));
+    const double for_modes =
+        options.average == Averaging::none ? 1 : eigenvector_sign_share * options.low_mode_accuracy;
+    const Dirac<Real> massless =
+        state_->massless(std::min({0.1 * options.tolerance, for_modes, counting_accuracy}));
     const Stopwatch stopwatch(state_->cost.solve_seconds);
+    state_->averages.prepare(massless, state_->workspace.dirac_modes(), masses, options);
     const double lightest = *std::min_element(masses.begin(), masses.end());
     QuarkSolver<Real> solver(
         massless.sign(),
@@ -224,7 +250,7 @@ Certified<std::vector<Propagator<Real>>> Overlap<Real>::propagators(const std::v
     const std::vector<int> order = order_of_masses(masses);
     for (const int i : order) {
       results[i] = propagator_at(state_->context(), solver, masses[i], options,
-                                 options.use_earlier_masses && i != order.back());
+                                 options.use_earlier_masses && i != order.back(), state_->averages, massless);
     }
     return results;
   });

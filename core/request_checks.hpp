@@ -45,6 +45,13 @@ inline void check_solver_options(const SolverOptions& options) {
                 options.max_iterations);
 }
 
+inline void check_average(const Dims& dims, const PropagatorOptions& options) {
+  if (options.average == Averaging::none) return;
+  require_input(options.source.kind == Source::Kind::point, "low-mode averaging needs a point source");
+  check_count("count of low modes", dims, options.low_modes, 0);
+  check_accuracy("accuracy of the low modes", options.low_mode_accuracy);
+}
+
 /// The limits on the entries keep all squares and their errors clear of overflow and underflow.
 template <class Real>
 void check_field(const Backend<Real>& backend, const QuarkField<Real>& field) {

@@ -32,15 +32,18 @@ epsqcd_library(ensemble analyse.cpp host.cpp text.cpp
   field/doubles.cpp field/field_overlap.cpp field/loaded_field.cpp field/memory.cpp
   generate/chain.cpp
   measure/folder_run.cpp measure/group.cpp measure/inputs.cpp measure/measurement.cpp measure/task.cpp
+  measure/source_positions.cpp
   store/attributes.cpp store/csv.cpp store/folder.cpp store/hdf5.cpp store/hdf5_attributes.cpp
   store/hdf5_datasets.cpp store/hdf5_library.cpp store/lock.cpp store/modes_file.cpp store/outputs.cpp
   store/pyerrors.cpp store/quark_file.cpp store/record.cpp store/result_file.cpp store/sample.cpp
+  store/eigenvector_group.cpp store/solves.cpp
   statistics/analysis.cpp statistics/correlated_fit.cpp statistics/gamma_method.cpp statistics/jackknife.cpp
-  statistics/observable.cpp statistics/uniformity.cpp
+  statistics/observable.cpp statistics/spectral_density.cpp statistics/uniformity.cpp
   theory/finite_volume.cpp theory/random_matrix.cpp
   fits/condensate.cpp fits/constants.cpp fits/currents.cpp fits/outcome.cpp fits/pion.cpp
   report/analysis_page.cpp report/averages.cpp report/html.cpp report/summary.cpp
-  plots/analysis_plots.cpp plots/gnuplot.cpp plots/sector_plots.cpp)
+  plots/analysis_plots.cpp plots/density_files.cpp plots/gnuplot.cpp plots/mode_plots.cpp
+  plots/sector_plots.cpp)
 # The time goes into the backends, HDF5 and the eigensolver, so this is compiled for the speed of the build.
 target_compile_options(epsqcd_ensemble PRIVATE -O1)
 target_include_directories(epsqcd_ensemble SYSTEM PRIVATE ${HDF5_INCLUDE_DIR})

@@ -46,9 +46,10 @@ Analysis analyse(const AnalyseOptions& options, const Host& host) {
   claim_analysis_outputs(options, host);
   Monitor& monitor = *host.monitor;
   monitor.profile.enter("reading");
-  const Sample sample = read_sample(options.folder, options.skip);
+  Sample sample = read_sample(options.folder, options.skip);
   monitor.profile.enter("analysis");
-  auto [analysis, means, fitted] = full_analysis(sample, options.bin_size, options.physics);
+  auto [analysis, means, fitted] =
+      full_analysis(std::move(sample), options.bin_size, options.physics, options.averaged);
   for (const std::string& warning : analysis.warnings) monitor.warn(warning);
   if (!analysis.left_out.empty())
     monitor.warn(fmt::format("fields left out: {}. This may bias the averages", analysis.left_out.size()));

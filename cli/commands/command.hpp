@@ -49,7 +49,9 @@ class Command {
 };
 
 inline Option& declare_field_argument(Options& options, std::string& name) {
-  Option& option = options.value("FIELD", "", name, "A gauge file, unit:XxYxZxT or flux:XxYxZxT:N,M").reads();
+  Option& option =
+      options.value("FIELD", "", name, "A gauge file, unit:XxYxZxT, flux:XxYxZxT:N,M or instanton:XxYxZxT:R")
+          .reads();
   option.required = true;
   return option;
 }

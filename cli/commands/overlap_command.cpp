@@ -74,7 +74,7 @@ void OverlapCommand::run(const Options& options, Terminal& terminal, Report& rep
     overlap.load_modes(modes_in_);
     report.json.set("loaded_modes", modes_in_);
   }
-  ensemble::FieldResult result;
+  ensemble::FieldResult& result = stored_;
   result.parameters = options.parameters();
   result.method = options.method();
   result.propagators = compute(overlap, report);

@@ -28,6 +28,7 @@ class OverlapCommand : public Command {
 
   ensemble::OverlapOptions overlap_;
   std::string out_;
+  ensemble::FieldResult stored_;  ///< compute() may put more for that file here
 
  private:
   void save_modes(FieldOverlap& overlap, Report& report) const;

@@ -23,8 +23,8 @@ std::string bounded_cell(const Bounded<Real>& x) {
   return sign_aligned(bounded_text(to_number(x)));
 }
 
-template <class Real>
-std::string two_point_table(const Propagator<Real>& found) {
+template <class Correlators>
+std::string two_point_table(const Correlators& found) {
   Rows rows{{"  t", " left_current", found.pion.empty() ? "" : " pion"}};
   for (std::size_t t = 0; t < found.left_current.size(); ++t) {
     rows.push_back({fmt::format("{:3}", t), bounded_cell(found.left_current[t]),
@@ -33,8 +33,8 @@ std::string two_point_table(const Propagator<Real>& found) {
   return table_text(rows);
 }
 
-template <class Real>
-std::string meson_table(const Propagator<Real>& found) {
+template <class Correlators>
+std::string meson_table(const Correlators& found) {
   Rows rows{{"  t", " scalar", " vector", " axial", " axial_pion"}};
   for (std::size_t t = 0; t < found.scalar.size(); ++t) {
     rows.push_back({fmt::format("{:3}", t), bounded_cell(found.scalar[t]), bounded_cell(found.vector[t]),
@@ -59,6 +59,7 @@ class PropagatorCommand final : public OverlapCommand {
   void declare_own(Options& options) override {
     declare_masses(options, masses_, overlap_.kernel).required = true;
     declare_sources(options, propagator_, masses_);
+    declare_average(options, propagator_, masses_);
     options.flag("--mesons", list_mesons_, "Also list the other meson channels (the JSON always has them)");
     options.flag("--weak", list_weak_, "Also list the three-point functions (the JSON always has them)");
     options.value("--out", "FILE", out_, "Write the full propagator and the correlators to an HDF5 file")
@@ -89,11 +90,20 @@ class PropagatorCommand final : public OverlapCommand {
       if (list_mesons_ && !found.scalar.empty()) tables += "\n" + meson_table(found);
       if (list_weak_) tables += "\n" + three_point_table(found);
       Json json = solve_json(found.mass, found);
-      ensemble::for_each_correlator(
-          [&json](const char* name, const auto& values) {
-            if (!values.empty()) json.set(name, correlator_json(values));
-          },
-          found);
+      const auto into = [](Json& object) {
+        return [&object](const char* name, const auto& values) {
+          if (!values.empty()) object.set(name, correlator_json(values));
+        };
+      };
+      ensemble::for_each_correlator(into(json), found);
+      if (const auto& averaged = found.averaged) {
+        Json channels = Json().set("low_modes", averaged->low_modes);
+        ensemble::for_each_channel(into(channels), *averaged);
+        json.set("averaged", std::move(channels));
+        tables += fmt::format("\nAveraged over the zero modes and {} pairs:\n{}", averaged->low_modes,
+                              two_point_table(*averaged));
+        if (list_mesons_ && !found.scalar.empty()) tables += "\n" + meson_table(*averaged);
+      }
       const Propagator<double>& one = stored.emplace_back(ensemble::in_doubles(std::move(found)));
       list.push(std::move(json).set("full_residual", one.full_residual));
       report.text += (stored.size() > 1 ? "\n" : "") + solve_text(one.mass, one, one.pion.empty()) + tables;
@@ -114,6 +124,7 @@ CommandEntry propagator_command() {
   return {"propagator", "The quark propagator and its correlators",
           "  epsqcd propagator field.nersc --mass 0.1,0.01\n"
           "  epsqcd propagator field.nersc --mass 0 --left-handed --json\n"
+          "  epsqcd propagator field.nersc --mass 0.01 --average low --low-modes 12\n"
           "  epsqcd propagator field.nersc --mass 0.01 --source wall --position 0,0,0,2 --out propagator.h5",
           std::make_unique<PropagatorCommand>()};
 }

@@ -44,6 +44,16 @@ Json mean_eigenvalue_json(const EigenvalueAverage& one) {
       .set("sigma", estimate_json(one.sigma));
 }
 
+Json spectral_bin_json(const ensemble::SpectralBin& bin) {
+  return Json()
+      .set("sector", sector_json(bin.sector))
+      .set("from", bin.from)
+      .set("to", bin.to)
+      .set("modes", bin.modes)
+      .set("density", estimate_json(bin.density))
+      .set("participation", optional_json(bin.participation));
+}
+
 Json mean_correlator_json(const CorrelatorAverage& one, std::size_t times) {
   const std::span<const Average> all = one.values;
   Json values = one.two_times ? Json::array() : Json::array(all, average_json);
@@ -142,6 +152,8 @@ void add_analysis(Json& json, const Analysis& analysis) {
       .set("susceptibility", estimate_json(analysis.susceptibility))
       .set("sigma", optional_json(analysis.sigma))
       .set("eigenvalues", Json::array(analysis.eigenvalues, mean_eigenvalue_json))
+      .set("spectral_density", Json::array(analysis.spectral_density, spectral_bin_json))
+      .set("average", analysis.average)
       .set("correlators", Json::array(analysis.correlators, correlator))
       .set("streams", Json::array(analysis.streams, stream))
       .set("short_chain", analysis.short_chain)

@@ -5,4 +5,5 @@ epsqcd_generic_sources(
   premises/claim.cpp premises/random_start.cpp premises/dense_certifier.cpp
   kernel/polynomial.cpp kernel/norm.cpp kernel/modes.cpp kernel/projector_error.cpp kernel/sign.cpp
   dirac/operator.cpp dirac/sector_modes.cpp dirac/spectrum.cpp dirac/inertia.cpp dirac/null_space.cpp
+  dirac/eigenvectors.cpp
   solution/preimages.cpp solution/equation.cpp solution/whole.cpp solution/left_handed.cpp)

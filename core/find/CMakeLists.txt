@@ -6,3 +6,4 @@ epsqcd_generic_sources(
   solvers/recycled_space.cpp solvers/block_cg.cpp solvers/block_solver.cpp solvers/elimination.cpp
   solvers/refinement.cpp solvers/quark_solver.cpp solvers/solver_basis.cpp
   workspace.cpp)
+epsqcd_generic_sources(eigenvectors/eigenvector_search.cpp eigenvectors/low_mode_averages.cpp)

@@ -29,5 +29,6 @@ void exchange_padding(GaugeField& part, const Partition& partition);
 [[nodiscard]] FlowHistory flow_history(GaugeField field, const Partition& partition, double time,
                                        int threads);
 [[nodiscard]] GaugeField flux_field(const Partition& partition, int flux_xy, int flux_zt);
+[[nodiscard]] GaugeField instanton_field(const Partition& partition, double radius);
 
 }  // namespace epsqcd

@@ -21,6 +21,28 @@ BoundedField<double> nearest_field(const QuarkField<Multiprecision>& field) {
   return result;
 }
 
+Density<double> nearest_density(const Density<Multiprecision>& density) {
+  Density<double> result;
+  Interval bound = density.bound;
+  for (const Multiprecision& x : density.values)
+    bound += conversion_error(x, result.values.emplace_back(static_cast<double>(x)));
+  result.bound = bound.upper();
+  return result;
+}
+
+Eigenvector<double> nearest_mode(const Eigenvector<Multiprecision>& mode) {
+  const BoundedField<double> value = nearest_field({mode.eigenvalue});
+  Eigenvector<double> result{nearest_field(mode.field),
+                             value.field[0],
+                             (Interval(mode.eigenvalue_bound) + value.bound).upper(),
+                             mode.cluster,
+                             in_doubles(mode.participation),
+                             nearest_density(mode.scalar),
+                             nearest_density(mode.chiral)};
+  result.bound = (Interval(mode.bound) + result.bound).upper();
+  return result;
+}
+
 /// Rounding moves a column, and its residual by at most |Dm| = 2 + 2 s < 4 times as much.
 /// source_norm(k) is at most the norm of source k.
 template <class Result, class Norm>
@@ -53,12 +75,27 @@ DiracSpectrum<double> in_doubles(const DiracSpectrum<Multiprecision>& spectrum) 
           spectrum.paired_zero_bound};
 }
 
+Eigenvectors<double> in_doubles(const Eigenvectors<Multiprecision>& vectors) {
+  Eigenvectors<double> result{vectors.index,
+                              {},
+                              {},
+                              vectors.accuracy_reached,
+                              nearest_density(vectors.charge),
+                              all_in_doubles(vectors.charge_by_slice)};
+  for (const auto& mode : vectors.zero_modes) result.zero_modes.push_back(nearest_mode(mode));
+  for (const auto& mode : vectors.modes) result.modes.push_back(nearest_mode(mode));
+  return result;
+}
+
 Propagator<double> in_doubles(const Propagator<Multiprecision>& propagator) {
   Propagator<double> result;
   static_cast<SolveReport&>(result) = propagator;
   result.mass = propagator.mass;
-  for_each_correlator([](const char* /*name*/, auto& to, const auto& from) { to = all_in_doubles(from); },
-                      result, propagator);
+  const auto convert = [](const char* /*name*/, auto& to, const auto& from) { to = all_in_doubles(from); };
+  for_each_correlator(convert, result, propagator);
+  if (const auto& averaged = propagator.averaged)
+    for_each_channel(convert, result.averaged.emplace(AveragedCorrelators<double>{averaged->low_modes}),
+                     *averaged);
   add_columns(result, propagator.columns,
               [](std::size_t) { return 1.0; });  // each kind has an entry of modulus 1
   return result;

@@ -20,6 +20,7 @@ template <template <class> class Result>
 }
 [[nodiscard]] Bounded<double> in_doubles(const Bounded<Multiprecision>& x);
 [[nodiscard]] DiracSpectrum<double> in_doubles(const DiracSpectrum<Multiprecision>& spectrum);
+[[nodiscard]] Eigenvectors<double> in_doubles(const Eigenvectors<Multiprecision>& vectors);
 [[nodiscard]] Propagator<double> in_doubles(const Propagator<Multiprecision>& propagator);
 [[nodiscard]] MinmaxPolynomial<double> in_doubles(const MinmaxPolynomial<Multiprecision>& polynomial);
 [[nodiscard]] SavedModes<double> in_doubles(const SavedModes<Multiprecision>& modes);

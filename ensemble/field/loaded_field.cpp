@@ -9,16 +9,22 @@ namespace epsqcd::ensemble {
 namespace {
 
 FilePart named_field(const std::string& name, const std::optional<Dims>& stated_dims, const Ranks& ranks) {
-  const std::string kind = name.substr(0, 4);
-  const std::size_t colon = name.find(':', 5);
+  const std::string kind = name.substr(0, name.find(':'));
+  const std::size_t colon = name.find(':', kind.size() + 1);
   try {
-    require_input((kind == "flux") == (colon != std::string::npos), "write unit:XxYxZxT or flux:XxYxZxT:N,M");
+    require_input((kind != "unit") == (colon != std::string::npos),
+                  "write unit:XxYxZxT, flux:XxYxZxT:N,M or instanton:XxYxZxT:R");
     Dims dims{};
-    parse_value(name.substr(5, colon - 5), dims);
+    parse_value(name.substr(kind.size() + 1, colon - kind.size() - 1), dims);
     require_input(stated_dims.value_or(dims) == dims, "--dims gives other extents");
     const Partition partition(dims, ranks);
     if (ranks.admit) ranks.admit(partition);
     if (kind == "unit") return {{GaugeField(partition.padded_dims()), kind}, partition};
+    if (kind == "instanton") {
+      double radius = 0;
+      parse_value(name.substr(colon + 1), radius);
+      return {{instanton_field(partition, radius), kind}, partition};
+    }
     std::vector<int> flux;
     parse_value(name.substr(colon + 1), flux);
     require_input(flux.size() == 2, "the flux is two whole numbers, N,M");
@@ -79,7 +85,7 @@ void LoadedField::warn(Monitor& monitor) const {
 }
 
 bool is_built_in_field(const std::string& name) {
-  return name.starts_with("unit:") || name.starts_with("flux:");
+  return name.starts_with("unit:") || name.starts_with("flux:") || name.starts_with("instanton:");
 }
 
 Ranks ranks_of(const Host& host, const FieldOptions& options) {

@@ -28,7 +28,8 @@ struct LoadedField {
   void warn(Monitor& monitor) const;
 };
 
-/// Whether the name is unit:XxYxZxT or flux:XxYxZxT:N,M, or a faulty attempt at one, and not that of a file.
+/// Whether the name is unit:XxYxZxT, flux:XxYxZxT:N,M or instanton:XxYxZxT:R, or a faulty attempt at one, and
+/// not that of a file.
 [[nodiscard]] bool is_built_in_field(const std::string& name);
 
 /// The host's ranks, on the grid that the options ask for.

@@ -72,10 +72,14 @@ std::int64_t peak_bytes(Communicator& ranks) {
 Workload solve_workload(const std::vector<double>& masses, const PropagatorOptions& options) {
   const auto count = static_cast<int>(masses.size());
   const bool light = std::ranges::any_of(masses, [](double mass) { return mass < gap_mass; });
-  return {.dirac_modes = light || options.left_handed || options.solver == Solver::adapted ||
-                         options.separate_zero_modes == Use::always,
+  // Averaging holds each pair in three parts of the low propagator, and a solve for each of its halves.
+  const int pairs = count > 0 && options.average != Averaging::none ? options.low_modes : 0;
+  const int for_averages = (options.average == Averaging::mixed ? 24 : 16) * pairs;
+  return {.dirac_modes = light || options.average != Averaging::none || options.left_handed ||
+                         options.solver == Solver::adapted || options.separate_zero_modes == Use::always,
+          .dirac_eigenvalues = pairs,
           .masses = count,
-          .kept_columns = options.keep_columns ? 12 * count : 0};
+          .kept_columns = (options.keep_columns ? 12 * count : 0) + for_averages};
 }
 
 // The estimate for a solve counts 14 columns of work for each of 12 sources.

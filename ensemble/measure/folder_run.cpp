@@ -10,10 +10,10 @@
 #include "ensemble/measure/group.hpp"
 #include "ensemble/measure/inputs.hpp"
 #include "ensemble/stopwatch.hpp"
-#include "ensemble/store/attributes.hpp"
 #include "ensemble/store/folder.hpp"
 #include "ensemble/store/lock.hpp"
 #include "ensemble/store/record.hpp"
+#include "ensemble/store/solves.hpp"
 #include "ensemble/text.hpp"
 
 namespace epsqcd::ensemble {
@@ -150,7 +150,7 @@ class FolderRun {
   }
 
   [[nodiscard]] std::string changed_parameters(const FieldResult& result) const {
-    return differences(to_texts(result.parameters), to_texts(measurer_.record().parameters));
+    return other_differences(to_texts(result.parameters), to_texts(measurer_.record().parameters));
   }
 
   [[nodiscard]] std::filesystem::path record_path() const { return options_.out / "measure.toml"; }
@@ -202,7 +202,10 @@ class FolderRun {
   bool needs_work(Task& task) const {
     const bool retry = options_.retry_undecided;
     const std::filesystem::path path = files_of(task).result;
-    if (!exists(path)) return !retry;
+    if (!exists(path)) {
+      task.set("pending", "");
+      return !retry;
+    }
     try {
       const FieldResult result = read_result(path);
       task.take(result);
@@ -210,7 +213,8 @@ class FolderRun {
       const std::string changed = changed_parameters(result);
       require_input(changed.empty(), "it has other parameters ({})", changed);
       require_input(group_.is_of(result, task), "it is of another field of the same name; see --prefix");
-      return retry && result.status == Status::undecided;
+      if (result.status == Status::undecided) return retry;
+      return !retry && !Solves::of(result.parameters).covers(Solves::of(measurer_.record().parameters));
     } catch (const InputError& error) {
       task.set("refused", fmt::format("the result that is there is kept: {}", error.what()));
       return false;
@@ -221,7 +225,7 @@ class FolderRun {
   bool work_on(Task& task) const {
     const FileLock lock(files_of(task).marker, FileLock::Wait::no);
     if (!lock.held()) {
-      if (task.status != "done") task.set("busy", "another job is measuring it");
+      if (task.status != "done" || task.open) task.set("busy", "another job is measuring it");
       return false;
     }
     const bool needed = needs_work(task);

@@ -82,13 +82,14 @@ void RankGroup::measure(Task& task) const {
 
 void RankGroup::measure_together(Task& task) const {
   const TaskFiles files(*options_, task.name);
-  FieldResult result = measurer_->run(task.file, files.modes);
+  const bool continues = task.status == "done" || task.status == "undecided";
+  FieldResult result =
+      measurer_->run(task.file, files.modes, continues ? files.result : std::filesystem::path());
   task.measured = true;
   if (ranks().sum(int{ranks().first() && takes_newer_result(task, files.result)}) > 0) return;
   add_earlier_attempts(task, result);
-  // What an undecided result holds is worth more than the news that this attempt was refused.
-  if (task.status != "undecided" || result.status != Status::bad)
-    write_result(files.result, result, measurer_->ranks());
+  // What an earlier result holds is worth more than the news that this attempt was refused.
+  if (!continues || result.status != Status::bad) write_result(files.result, result, measurer_->ranks());
   task.take(result);
 }
 

@@ -6,6 +6,10 @@
 #include "core/require.hpp"
 #include "ensemble/field/doubles.hpp"
 #include "ensemble/field/field_overlap.hpp"
+#include "ensemble/measure/source_positions.hpp"
+#include "ensemble/store/eigenvector_group.hpp"
+#include "ensemble/store/result_file.hpp"
+#include "ensemble/store/solves.hpp"
 #include "ensemble/text.hpp"
 
 namespace epsqcd::ensemble {
@@ -14,24 +18,70 @@ namespace {
 Workload workload_of(const Measurement& measurement) {
   Workload work = solve_workload(measurement.masses, measurement.propagator);
   work.dirac_modes = true;
-  work.dirac_eigenvalues = measurement.count;
+  work.dirac_eigenvalues = std::max(work.dirac_eigenvalues, measurement.count);
+  if (measurement.propagator.keep_columns) work.kept_columns += 12 * work.masses * (measurement.sources - 1);
+  if (measurement.densities) work.kept_columns += 3 * measurement.count;
   return work;
 }
 
+using Solved = std::vector<std::vector<Propagator<double>>>;
+
+// One source after the other, at the masses that lack it.
 template <class Real>
-void measure_on(Overlap<Real>& overlap, const Measurement& measurement, FieldResult& result) {
+void solve_missing(Overlap<Real>& overlap, PropagatorOptions options, const std::vector<double>& masses,
+                   const std::vector<Dims>& positions, Solved& solved) {
+  options.weak = true;
+  for (std::size_t j = 0; j < positions.size(); ++j) {
+    std::vector<double> missing;
+    for (std::size_t m = 0; m < masses.size(); ++m) {
+      if (solved[m].size() == j) missing.push_back(masses[m]);
+    }
+    if (missing.empty()) continue;
+    options.source.position = positions[j];
+    auto found = all_in_doubles(overlap.propagators(missing, options).value());
+    auto next = found.begin();
+    for (auto& sources : solved) {
+      if (sources.size() == j) sources.push_back(std::move(*next++));
+    }
+  }
+}
+
+// Computes what the result lacks.
+template <class Real>
+void measure_on(Overlap<Real>& overlap, const Measurement& measurement, const std::vector<double>& masses,
+                const std::vector<Dims>& positions, FieldResult& result) {
+  Solved solved;
+  for (const double mass : masses) solved.push_back(sources_at(result, mass));
+  set_propagators(result, {});
   try {
-    result.index = overlap.index().value();
-    if (measurement.count > 0)
+    if (!result.index) result.index = overlap.index().value();
+    if (measurement.count > 0 && !result.spectrum)
       result.spectrum = in_doubles(overlap.spectrum(measurement.count, measurement.accuracy).value());
-    if (measurement.masses.empty()) return;
-    PropagatorOptions options = measurement.propagator;
-    options.weak = true;
-    result.propagators = all_in_doubles(overlap.propagators(measurement.masses, options).value());
+    if (measurement.densities && !result.eigenvectors) {
+      auto vectors = in_doubles(overlap.eigenvectors(measurement.count, measurement.vector_accuracy).value());
+      if (!measurement.keep_vectors) drop_lattice_data(vectors);
+      result.eigenvectors = std::move(vectors);
+    }
+    solve_missing(overlap, measurement.propagator, masses, positions, solved);
   } catch (const Undecided& why) {
     result.status = Status::undecided;
     result.reason = why.what();
   }
+  set_propagators(result, std::move(solved));
+}
+
+// An attempt that was undecided before any solve is repeated as a whole, since the method may have changed.
+void take_over(FieldResult earlier, const std::string& hash, FieldResult& result) {
+  result.parameters =
+      Solves::of(earlier.parameters).joined(Solves::of(result.parameters)).recorded_in(result.parameters);
+  if (earlier.status != Status::done && earlier.propagators.empty()) return;
+  require_input(attribute<std::string>(earlier.field, "hash") == hash,
+                "its result is kept as it is, since that was measured on links with another hash");
+  result.index = earlier.index;
+  result.spectrum = std::move(earlier.spectrum);
+  result.eigenvectors = std::move(earlier.eigenvectors);
+  result.propagators = std::move(earlier.propagators);
+  result.by_source = std::move(earlier.by_source);
 }
 
 }  // namespace
@@ -52,13 +102,23 @@ Measurer::Measurer(const Measurement& measurement, const Host& host)
       memory_(workload_of(measurement), measurement.overlap, *monitor_),
       ranks_(memory_.guarding(ranks_of(host, measurement.overlap.field))) {}
 
-FieldResult Measurer::measured(FieldResult result, const std::string& file, const ModeFiles& modes) const {
+FieldResult Measurer::measured(FieldResult result, const std::string& file, const ModeFiles& modes,
+                               const std::filesystem::path& earlier) const {
   const OverlapOptions& options = measurement_->overlap;
   monitor_->profile.enter("reading");
   const LoadedField field = load_field(file, options.field, options.kernel, ranks_);
   field.warn(*monitor_);
   FieldOverlap overlap(field, options, *monitor_);
   if (!measurement_->masses.empty()) overlap.require_inside(measurement_->propagator.source);
+  if (!earlier.empty()) take_over(read_whole_result(earlier, ranks_), field.hash, result);
+  const Solves solves = Solves::of(result.parameters);
+  const std::vector<Dims> positions =
+      source_positions(field.dims(), measurement_->propagator.source, solves.sources);
+  if (solves.sources > 1) {
+    std::vector<std::int64_t> listed;
+    for (const Dims& position : positions) listed.insert(listed.end(), position.begin(), position.end());
+    result.field["source_positions"] = listed;
+  }
   // If only some ranks see the file, the others say so when they read it.
   if (ranks_.communicator->sum(int{!modes.load.empty() && exists(modes.load)}) > 0) {
     overlap.load_modes(modes.load);
@@ -67,7 +127,7 @@ FieldResult Measurer::measured(FieldResult result, const std::string& file, cons
     monitor_->warn(fmt::format("{} has no modes for {}, so they are found anew",
                                modes.load.parent_path().string(), modes.load.stem().string()));
   }
-  overlap.visit([&](auto& chosen) { measure_on(chosen, *measurement_, result); });
+  overlap.visit([&](auto& chosen) { measure_on(chosen, *measurement_, solves.masses, positions, result); });
   monitor_->profile.enter("writing");
   overlap.describe(result);
   if (modes.save.empty() || !result.index) return result;
@@ -76,13 +136,14 @@ FieldResult Measurer::measured(FieldResult result, const std::string& file, cons
   return result;
 }
 
-FieldResult Measurer::run(const std::string& file, const ModeFiles& modes) const {
+FieldResult Measurer::run(const std::string& file, const ModeFiles& modes,
+                          const std::filesystem::path& earlier) const {
   FieldResult described;
   described.field = {{"name", file}, {"file_stamp", file_stamp(file)}};
   described.parameters = record_.parameters;
   described.method = record_.method;
   try {
-    return ranks_.communicator->together([&] { return measured(described, file, modes); });
+    return ranks_.communicator->together([&] { return measured(described, file, modes, earlier); });
   } catch (const InputError& error) {
     described.status = Status::bad;
     described.reason = error.what();

@@ -26,15 +26,18 @@ class Measurer {
   [[nodiscard]] const Ranks& ranks() const { return ranks_; }
   [[nodiscard]] std::int64_t estimated_bytes() const { return memory_.estimated_bytes(); }
 
-  /// A bad or undecided field gives a result with that status.
-  [[nodiscard]] FieldResult run(const std::string& file, const ModeFiles& modes = {}) const;
+  /// A bad or undecided field gives a result with that status. `earlier` may name a result of this field
+  /// with the same other parameters. The new one then has its masses and sources too, and only the missing
+  /// are solved for.
+  [[nodiscard]] FieldResult run(const std::string& file, const ModeFiles& modes = {},
+                                const std::filesystem::path& earlier = {}) const;
 
   /// Throws InputError if the file cannot be read.
   [[nodiscard]] std::string stored_hash(const std::string& file) const;
 
  private:
-  [[nodiscard]] FieldResult measured(FieldResult result, const std::string& file,
-                                     const ModeFiles& modes) const;
+  [[nodiscard]] FieldResult measured(FieldResult result, const std::string& file, const ModeFiles& modes,
+                                     const std::filesystem::path& earlier) const;
 
   const Measurement* measurement_;
   Monitor* monitor_;

@@ -24,13 +24,17 @@ void declare(Options& options, BackendChoice& backend);
 /// All but the memory limit.
 void declare(Options& options, OverlapOptions& overlap);
 void declare_memory_limit(Options& options, OverlapOptions& overlap);
+Option& declare_vector_accuracy(Options& options, double& accuracy);
 Option& declare_masses(Options& options, std::vector<double>& masses, const KernelParameters& kernel);
 /// These go on record only if there are masses.
 void declare_sources(Options& options, PropagatorOptions& propagator, const std::vector<double>& masses);
+void declare_average(Options& options, PropagatorOptions& propagator, const std::vector<double>& masses);
 void declare_solver(Options& options, PropagatorOptions& propagator, const std::vector<double>& masses);
 
 // ensemble_options.cpp: many fields.
 void declare(Options& options, GenerateOptions& generate);
+/// The masses, and all that goes on record only with them.
+void declare_solves(Options& options, Measurement& measurement);
 void declare(Options& options, Measurement& measurement);
 void declare(Options& options, MeasureOptions& measure);
 void declare(Options& options, AnalyseOptions& analyse);

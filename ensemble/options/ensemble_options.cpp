@@ -45,7 +45,6 @@ void declare_heat_bath(Options& options, GenerateOptions& chain) {
 }
 
 void declare_observables(Options& options, Measurement& measurement) {
-  std::vector<double>& masses = measurement.masses;
   options.group("What to measure, besides the index");
   options.value("--count", "K", measurement.count, "Non-zero eigenvalues of D; 0 for none [{}]")
       .within(0, max_eigenvalue_count)
@@ -53,14 +52,16 @@ void declare_observables(Options& options, Measurement& measurement) {
   options.value("--accuracy", "A", measurement.accuracy, "Their largest bound, relative [{}]")
       .between(0, 1)
       .parameter();
-  declare_masses(options, masses, measurement.overlap.kernel);
-  declare_sources(options, measurement.propagator, masses);
+  const auto with_densities = [&measurement] { return measurement.densities; };
+  options.flag("--densities", measurement.densities, "Their participation, and the charge by time slice")
+      .parameter(with_densities);
+  declare_vector_accuracy(options, measurement.vector_accuracy).needs("--densities", with_densities);
   options
-      .flag("--keep-propagator", measurement.propagator.keep_columns,
-            "Store the full propagator: 2.3 kB a site and mass")
-      .needs("--mass", [&masses] { return !masses.empty(); })
+      .flag("--keep-vectors", measurement.keep_vectors,
+            "Store the eigenvectors and densities: 208 bytes a site and mode")
+      .needs("--densities", with_densities)
       .parameter();
-  declare_solver(options, measurement.propagator, masses);
+  declare_solves(options, measurement);
   declare(options, measurement.overlap);
   // Noise sources are drawn from it, so it is then part of what is computed.
   options["--seed"].parameter([&measurement] {
@@ -96,6 +97,24 @@ void declare(Options& options, GenerateOptions& generate) {
       .parameter(is_flux);
   declare_threads(options, generate.threads);
   declare_heat_bath(options, generate);
+}
+
+void declare_solves(Options& options, Measurement& measurement) {
+  std::vector<double>& masses = measurement.masses;
+  declare_masses(options, masses, measurement.overlap.kernel);
+  declare_sources(options, measurement.propagator, masses);
+  options
+      .value("--sources", "N", measurement.sources, "So many on each field, far apart, and their mean [{}]")
+      .needs("--mass", [&masses] { return !masses.empty(); })
+      .within(1, 1024)
+      .parameter([&measurement] { return measurement.sources > 1; });
+  declare_average(options, measurement.propagator, masses);
+  options
+      .flag("--keep-propagator", measurement.propagator.keep_columns,
+            "Store the full propagator: 2.3 kB a site and mass")
+      .needs("--mass", [&masses] { return !masses.empty(); })
+      .parameter();
+  declare_solver(options, measurement.propagator, masses);
 }
 
 void declare(Options& options, Measurement& measurement) {
@@ -141,6 +160,8 @@ void declare(Options& options, AnalyseOptions& analyse) {
   options.value("--bin-size", "N", analyse.bin_size, "Neighbouring fields in each bin of the jackknife [{}]")
       .at_least(1);
   options.value("--skip", "N", analyse.skip, "Leave out the first N fields [{}]").at_least(0);
+  options.flag("--no-average", analyse.averaged, "Take the correlators without their low-mode averaging",
+               false);
   options.value("--csv", "FILE", analyse.csv, "Also write all numbers as CSV; - for standard output")
       .check([&analyse] {
         require_input(!analyse.csv.string().ends_with(result_suffix), "--csv must not name a result file");

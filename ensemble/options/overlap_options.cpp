@@ -162,6 +162,12 @@ void declare_memory_limit(Options& options, OverlapOptions& overlap) {
       .at_least(0);
 }
 
+Option& declare_vector_accuracy(Options& options, double& accuracy) {
+  return options.value("--vector-accuracy", "A", accuracy, "The bound that the eigenvectors aim at [{}]")
+      .within(1e-90, 0.1)
+      .parameter();
+}
+
 Option& declare_masses(Options& options, std::vector<double>& masses, const KernelParameters& kernel) {
   // A bad s is left to its own check.
   const auto check = [&masses, &kernel] {
@@ -195,6 +201,31 @@ void declare_sources(Options& options, PropagatorOptions& propagator, const std:
             "Only the blocks that change chirality: no pion, and good down to mass 0")
       .needs("--mass", solving)
       .parameter();
+}
+
+void declare_average(Options& options, PropagatorOptions& propagator, const std::vector<double>& masses) {
+  const auto averaging = [&propagator] { return propagator.average != Averaging::none; };
+  options
+      .choice("--average", propagator.average,
+              {{"none", Averaging::none}, {"low", Averaging::low}, {"mixed", Averaging::mixed}},
+              "Average the low modes' part of the correlators over all sources")
+      .needs("--mass", [&masses] { return !masses.empty(); })
+      .check([averaging, &propagator] {
+        require_input(!averaging() || propagator.source.kind == Source::Kind::point,
+                      "--average needs --source point");
+      })
+      .parameter(averaging);
+  const auto of_average = [&](Option& option) -> Option& {
+    return option.needs("--average low or --average mixed", averaging).parameter([&masses] {
+      return !masses.empty();
+    });
+  };
+  of_average(
+      options.value("--low-modes", "K", propagator.low_modes, "Conjugate pairs, besides the zero modes [{}]"))
+      .within(0, max_eigenvalue_count);
+  of_average(options.value("--low-mode-accuracy", "A", propagator.low_mode_accuracy,
+                           "The bound that their vectors aim at [{}]"))
+      .within(1e-90, 0.1);
 }
 
 void declare_solver(Options& options, PropagatorOptions& propagator, const std::vector<double>& masses) {

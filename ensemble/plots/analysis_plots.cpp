@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "ensemble/plots/mode_plots.hpp"
 #include "ensemble/plots/sector_plots.hpp"
 #include "ensemble/plots/style.hpp"
 #include "ensemble/text.hpp"
@@ -93,15 +94,17 @@ Figure ratio_figure(const Analysis& analysis) {
   return figure;
 }
 
-constexpr std::array<std::pair<const char*, Figure (*)(const Analysis&)>, 4> single_figures{{
+constexpr std::array<std::pair<const char*, Figure (*)(const Analysis&)>, 5> single_figures{{
     {"index", histogram_figure},
     {"history", history_figure},
     {"eigenvalues", eigenvalue_figure},
     {"ratios", ratio_figure},
+    {"participation", participation_figure},
 }};
 
-constexpr std::array<std::pair<const char*, std::vector<Figure> (*)(const Analysis&)>, 4> panel_figures{{
+constexpr std::array<std::pair<const char*, std::vector<Figure> (*)(const Analysis&)>, 5> panel_figures{{
     {"distributions", distribution_panels},
+    {"spectral_density", spectral_density_panels},
     {"left_current", [](const Analysis& analysis) { return correlator_panels(analysis, "left_current"); }},
     {"pion", [](const Analysis& analysis) { return correlator_panels(analysis, "pion"); }},
     {"effective_mass", effective_mass_panels},

@@ -147,8 +147,8 @@ std::string Figure::commands() const {
   return fmt::format("{}{}plot {}\n", settings_, data_, fmt::join(curves_, ", \\\n     "));
 }
 
-Plot Figure::plot(const std::string& name, std::string_view title, PlotFormat format) const {
-  return whole_script(name, format, 1000, 600,
+Plot Figure::plot(const std::string& name, std::string_view title, PlotFormat format, int width) const {
+  return whole_script(name, format, width, 600,
                       fmt::format("set title {}\nset key outside right top Left reverse\nset grid ytics\n{}",
                                   gnuplot_text(title), commands()));
 }

@@ -28,7 +28,9 @@ class Figure {
   void add(const std::string& rows, std::string_view style, std::string_view label);
 
   [[nodiscard]] bool empty() const { return curves_.empty(); }
-  [[nodiscard]] Plot plot(const std::string& name, std::string_view title, PlotFormat format) const;
+  /// The height is 600, in the units of `width`.
+  [[nodiscard]] Plot plot(const std::string& name, std::string_view title, PlotFormat format,
+                          int width = 1000) const;
 
   /// Figures in a grid, with one legend below: that of the figure with the most curves. Settings carry over
   /// from one to the next.

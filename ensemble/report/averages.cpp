@@ -60,6 +60,20 @@ void add_mean_eigenvalues(const Analysis& analysis, std::vector<Section>& sectio
                  : "It is the condensate only if the ratios agree with the theory."}}});
 }
 
+void add_spectral_bins(const Analysis& analysis, std::vector<Section>& sections) {
+  const bool with_modes = !analysis.participations.empty();
+  Section table{"Spectral density, all sectors", {{"|lambda| from", "to", "modes", " density"}}, true};
+  if (with_modes) table.rows[0].emplace_back(" participation");
+  for (const SpectralBin& bin : analysis.spectral_density) {
+    if (bin.sector) continue;
+    table.rows.push_back({fmt::format("{:.4g}", bin.from), fmt::format("{:.4g}", bin.to),
+                          std::to_string(bin.modes), average_cell(analysis, bin.density)});
+    if (with_modes)
+      table.rows.back().push_back(bin.participation ? average_cell(analysis, *bin.participation) : " -");
+  }
+  sections.push_back(std::move(table));
+}
+
 // A table with a row for each time, and a column for each sector.
 template <class Values>
 void add_column(const Analysis& analysis, std::optional<int> sector, const Values& values, Section& table) {
@@ -78,6 +92,7 @@ std::vector<Section> average_sections(const Analysis& analysis, const std::vecto
   std::vector<Section> sections;
   add_topology(analysis, sections);
   if (!analysis.eigenvalues.empty()) add_mean_eigenvalues(analysis, sections);
+  if (!analysis.spectral_density.empty()) add_spectral_bins(analysis, sections);
   for (const std::string& name : correlators) {
     for (const QuarkMass& quark : analysis.constants.masses) {
       Section& table = sections.emplace_back(Section{fmt::format("{}, mass {}", name, quark.mass), {}, true});

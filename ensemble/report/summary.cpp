@@ -56,6 +56,9 @@ Section ensemble_section(const Analysis& analysis, const std::string& assurance)
        {"scale", constants.scale}}};
   if (!analysis.short_chain.empty())
     section.rows.insert(section.rows.begin() + 3, {"", analysis.short_chain});
+  if (analysis.average != "none")
+    section.rows.push_back(
+        {"correlators", fmt::format("two-point functions with low-mode averaging, {}", analysis.average)});
   if (std::isfinite(constants.volume))
     section.rows.push_back({"volume", fmt::format("{:.3g} fm^4", constants.volume)});
   return section;

@@ -12,8 +12,10 @@
 #include "ensemble/fits/fits.hpp"
 #include "ensemble/options/declarations.hpp"
 #include "ensemble/statistics/jackknife.hpp"
+#include "ensemble/statistics/spectral_density.hpp"
 #include "ensemble/statistics/uniformity.hpp"
 #include "ensemble/store/attributes.hpp"
+#include "ensemble/store/entries.hpp"
 #include "ensemble/theory/random_matrix.hpp"
 
 namespace epsqcd::ensemble {
@@ -229,20 +231,39 @@ std::string short_chain_warning(const Analysis& analysis, const Streams& streams
       slowest.first, slowest.second, std::ceil(least_length * slowest.first));
 }
 
+// The averaged correlators take the place of the plain ones, if every propagator has them.
+std::string take_averaged(Sample& sample) {
+  const auto is_averaged = [](const NamedResult& result) {
+    return !result.propagators.empty() &&
+           std::ranges::all_of(result.propagators, [](const auto& one) { return one.averaged.has_value(); });
+  };
+  if (!std::ranges::all_of(sample.fields, is_averaged)) return "none";
+  for (NamedResult& result : sample.fields) {
+    for (Propagator<double>& one : result.propagators) {
+      if (one.averaged)
+        for_each_channel([](const char* /*name*/, auto& to, auto& from) { to = std::move(from); }, one,
+                         *one.averaged);
+    }
+  }
+  return attribute<std::string>(sample.fields[0].parameters, "average");
+}
+
 }  // namespace
 
-FullAnalysis full_analysis(const Sample& sample, int bin_size, const Physics& physics) {
+FullAnalysis full_analysis(Sample sample, int bin_size, const Physics& physics, bool averaged) {
   checked_record(physics);
   require_input(!sample.fields.empty(), "the sample has no field");
+  Analysis analysis;
+  if (averaged) analysis.average = take_averaged(sample);
   Means means = means_frame(sample);
   const Averager averager(sample, bin_size, means.streams);
-  Analysis analysis;
   analysis.dims = sample.fields[0].dims();
   analysis.parameters = sample.fields[0].parameters;
   analysis.fields = static_cast<int>(sample.fields.size());
   analysis.bins = averager.bins();
   analysis.left_out = sample.left_out;
   analysis.warnings = signs_of_mixing(sample);
+  analysis.warnings.insert(analysis.warnings.end(), sample.warnings.begin(), sample.warnings.end());
   analysis.assurance = Assurance::proved;
   // A field is undecided only because none of its certificates passed, rightly or not. So those count too.
   Interval failure = 0;
@@ -272,6 +293,7 @@ FullAnalysis full_analysis(const Sample& sample, int bin_size, const Physics& ph
   means.index = index.observable;
   means.squared_index = squared.observable;
   if (analysis.parameters.contains("count")) add_eigenvalues(averager, sectors, physics, analysis, means);
+  add_spectral_density(sample, {analysis.fields, bin_size}, means.streams, analysis);
   add_correlators(averager, sample.fields[0], analysis, means);
 
   auto [constants, fitted] = fit_constants(means, physics);

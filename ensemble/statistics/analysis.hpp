@@ -13,6 +13,7 @@ struct FullAnalysis {
   std::vector<std::pair<std::string, Observable>> fitted;
 };
 
-[[nodiscard]] FullAnalysis full_analysis(const Sample& sample, int bin_size, const Physics& physics);
+[[nodiscard]] FullAnalysis full_analysis(Sample sample, int bin_size, const Physics& physics,
+                                         bool averaged = true);
 
 }  // namespace epsqcd::ensemble

@@ -56,6 +56,15 @@ std::string eigenvalue_lines(const EigenvalueAverage& one) {
          row("sigma", {}).with(one.sigma).line();
 }
 
+// The columns t and t2 hold the ends of the bin.
+std::string spectral_lines(const SpectralBin& bin) {
+  const auto line = [&bin](std::string_view quantity, const Estimate& x) {
+    return CsvRow{.quantity = quantity, .sector = bin.sector, .t = bin.from, .t2 = bin.to}.with(x).line();
+  };
+  return line("spectral_density", bin.density) +
+         (bin.participation ? line("participation", *bin.participation) : "");
+}
+
 std::string correlator_lines(const CorrelatorAverage& one, int times) {
   std::string text;
   CsvRow row{.quantity = one.name, .mass = one.mass, .sector = one.sector, .fields = one.fields};
@@ -136,6 +145,8 @@ std::string analysis_csv(const Analysis& analysis) {
   overall("susceptibility", analysis.susceptibility);
   if (analysis.sigma) text += CsvRow{.quantity = "sigma"}.with(*analysis.sigma).line();
   for (const EigenvalueAverage& one : analysis.eigenvalues) text += eigenvalue_lines(one);
+  for (const SpectralBin& bin : analysis.spectral_density) text += spectral_lines(bin);
+  if (analysis.average != "none") text += CsvRow{.quantity = "average", .name = analysis.average}.line();
   for (const CorrelatorAverage& one : analysis.correlators) text += correlator_lines(one, analysis.dims[3]);
   for (const auto& [name, index] : analysis.history) {
     text += CsvRow{.quantity = "index", .value = index, .name = name}.line();

@@ -30,4 +30,15 @@ void for_each_correlator(const Visit& visit, Propagators&... propagators) {
   visit("axial_pion", propagators.axial_pion...);
 }
 
+/// The same for the correlators that have an average over the low modes. It takes AveragedCorrelators too.
+template <class Visit, class... Correlators>
+void for_each_channel(const Visit& visit, Correlators&... correlators) {
+  visit("pion", correlators.pion...);
+  visit("left_current", correlators.left_current...);
+  visit("scalar", correlators.scalar...);
+  visit("vector", correlators.vector...);
+  visit("axial", correlators.axial...);
+  visit("axial_pion", correlators.axial_pion...);
+}
+
 }  // namespace epsqcd::ensemble

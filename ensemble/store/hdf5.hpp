@@ -38,7 +38,7 @@ class Handle {
 };
 
 /// A group in a file. Every function throws InputError if the file is damaged or lacks what is asked for.
-/// Datasets hold double, Bounded<double> or quark fields, and are written with checksums.
+/// Datasets hold double, Bounded<double>, complex numbers or quark fields, and are written with checksums.
 class Group {
  public:
   explicit Group(std::int64_t id) : id_(id) {}

@@ -133,6 +133,10 @@ template void Group::write(const std::string&, const Shape&,
                            const std::vector<std::span<const double>>&) const;
 template void Group::write(const std::string&, const Shape&,
                            const std::vector<std::span<const Bounded<double>>>&) const;
+template void Group::write(const std::string&, const Shape&,
+                           const std::vector<std::span<const std::complex<double>>>&) const;
+template std::vector<std::vector<std::complex<double>>> Group::read(const std::string&, const Shape&,
+                                                                    std::int64_t) const;
 template std::vector<std::vector<double>> Group::read(const std::string&, const Shape&, std::int64_t) const;
 template std::vector<std::vector<Bounded<double>>> Group::read(const std::string&, const Shape&,
                                                                std::int64_t) const;

@@ -107,11 +107,17 @@ Judgement judged(const fs::path& path, FileKind kind) {
       return {"the report of a reproduction", is_page(reproduction_title)};
     case FileKind::verdicts:
       return {"the verdicts of a reproduction", start.starts_with(verdicts_start)};
+    case FileKind::vtk:
+      return {"a VTK file of densities", start.starts_with(vtk_start)};
   }
   throw std::logic_error("a kind of file has no recogniser");
 }
 
 }  // namespace
+
+bool is_of_kind(const fs::path& path, FileKind kind) {
+  return regular_file_status(path) && judged(path, kind).matches;
+}
 
 Outputs::Outputs(const std::vector<fs::path>& inputs) {
   for (const fs::path& input : inputs) add_input(input);

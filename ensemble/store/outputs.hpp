@@ -28,6 +28,7 @@ enum class FileKind {
   certificate_page,
   reproduction_page,
   verdicts,
+  vtk,
 };
 
 // What the text files begin with, or have as their title. Release 0.1 wrote the same.
@@ -35,9 +36,13 @@ inline constexpr std::string_view analysis_table_start = "quantity,mass,sector,k
 inline constexpr std::string_view figure_script_start = "set encoding utf8\nset terminal ";
 inline constexpr std::string_view verdicts_start = "## Verdicts\n\n- command: `epsqcd ";
 inline constexpr std::string_view pyerrors_start = R"({"program": "epsqcd")";
+inline constexpr std::string_view vtk_start = "# vtk DataFile Version 3.0\nepsqcd densities";
 inline constexpr std::string_view analysis_title = "epsqcd analysis";
 inline constexpr std::string_view certificate_title = "epsqcd certificate";
 inline constexpr std::string_view reproduction_title = "hep-lat/0212012, reproduced";
+
+/// Whether there is a regular file of this kind.
+[[nodiscard]] bool is_of_kind(const std::filesystem::path& path, FileKind kind);
 
 /// The files that one piece of work will write. Claim each before the work starts. A claim changes nothing
 /// on the disk.

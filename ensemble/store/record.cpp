@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "core/io/atomic_file.hpp"
-#include "ensemble/store/attributes.hpp"
 #include "ensemble/store/lock.hpp"
+#include "ensemble/store/solves.hpp"
 #include "ensemble/text.hpp"
 
 namespace epsqcd::ensemble {
@@ -16,10 +16,15 @@ namespace {
 constexpr std::string_view record_heading = "# epsqcd parameters, version 1";
 constexpr std::string_view method_heading = "# method";
 
-std::string record_lines(const Attributes& attributes) {
-  std::string text;
-  for (const auto& [name, value] : attributes) text += fmt::format("{} = {}\n", name, to_text(value));
-  return text;
+std::string record_lines(const AttributeTexts& texts) {
+  std::string lines;
+  for (const auto& [name, text] : texts) lines += fmt::format("{} = {}\n", name, text);
+  return lines;
+}
+
+std::string record_text(const AttributeTexts& parameters, const AttributeTexts& method) {
+  return fmt::format("{}\n{}{}\n{}", record_heading, record_lines(parameters), method_heading,
+                     record_lines(method));
 }
 
 // The parameters and the method.
@@ -51,17 +56,26 @@ void bind_parameters(const std::filesystem::path& record, const Attributes& para
   const FileLock lock(record.parent_path() / ".parameters.lock", FileLock::Wait::yes);
   if (!std::filesystem::exists(record)) {
     io::AtomicFile file(record);
-    file.write(fmt::format("{}\n{}{}\n{}", record_heading, record_lines(parameters), method_heading,
-                           record_lines(method)));
+    file.write(record_text(to_texts(parameters), to_texts(method)));
     if (file.commit_if_absent()) return;  // where the lock does not hold, another job may have come first
   }
-  const auto [old_parameters, old_method] = read_record(record);
-  std::string changed = differences(old_parameters, to_texts(parameters));
-  if (changed.empty() && !any_method) changed = differences(old_method, to_texts(method));
+  auto [there, old_method] = read_record(record);
+  const Solves old_solves = Solves::of(there);
+  const Solves solves = Solves::of(parameters);
+  if (!any_method) there.merge(old_method);
+  const AttributeTexts here = to_texts(any_method ? parameters : parameters | method);
+  const std::string changed =
+      solves.masses.empty() ? differences(there, here) : other_differences(there, here);
   require_input(changed.empty(),
                 "the folder was started with other parameters ({}). Choose another folder, or go on with "
                 "--config {}",
                 changed, shell_quoted(record.string()));
+  if (old_solves.covers(solves)) return;
+  require_input(!any_method,
+                "a retry adds no masses or sources to the folder; add them in a run of their own");
+  io::AtomicFile file(record);
+  file.write(record_text(to_texts(old_solves.joined(solves).recorded_in(parameters)), to_texts(method)));
+  file.commit();
 }
 
 void remove_record(const std::filesystem::path& record) {

@@ -8,7 +8,8 @@
 namespace epsqcd::ensemble {
 
 /// Ties a folder to its parameters. The first job writes them to `record`, as TOML. For each later one, this
-/// throws InputError unless they are the same; `any_method` lets the method differ.
+/// throws InputError unless they are the same; `any_method` lets the method differ. Masses and sources may
+/// differ too, and the record gains those that it lacks.
 void bind_parameters(const std::filesystem::path& record, const Attributes& parameters,
                      const Attributes& method, bool any_method = false);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/lattice/geometry.hpp"
+#include "ensemble/store/eigenvector_group.hpp"
 #include "ensemble/store/entries.hpp"
 #include "ensemble/store/outputs.hpp"
 
@@ -32,6 +34,12 @@ void write_propagator(const Group& group, const Propagator<double>& propagator, 
   group.write_attributes(attributes);
   for_each_correlator([&](const char* name, const auto& values) { write_bounded(group, name, values); },
                       propagator);
+  if (propagator.averaged) {
+    const Group averaged = group.create("averaged");
+    averaged.write_attributes({{"low_modes", std::int64_t{propagator.averaged->low_modes}}});
+    for_each_channel([&](const char* name, const auto& values) { write_bounded(averaged, name, values); },
+                     *propagator.averaged);
+  }
   if (propagator.columns.empty()) return;
   std::vector<double> bounds;
   bounds.reserve(propagator.columns.size());
@@ -46,7 +54,7 @@ int small_integer(const Attributes& attributes, const std::string& name) {
   return static_cast<int>(value);
 }
 
-Propagator<double> read_propagator(const Group& group, std::int64_t times) {
+Propagator<double> read_propagator(const Group& group, std::int64_t times, const Partition* partition) {
   const Attributes absent_in_release_0_1{{"full_residual", std::numeric_limits<double>::infinity()}};
   const Attributes attributes = group.attributes() | absent_in_release_0_1;
   Propagator<double> result;
@@ -68,6 +76,18 @@ Propagator<double> read_propagator(const Group& group, std::int64_t times) {
     }
   };
   for_each_correlator(read_correlator, result);
+  if (group.has("averaged")) {
+    const Group averaged = group.open("averaged");
+    const auto read_channel = [&](const char* name, BoundedList& values) {
+      if (averaged.has(name)) values = averaged.read<Bounded<double>>(name, {times})[0];
+    };
+    for_each_channel(read_channel, result.averaged.emplace(AveragedCorrelators<double>{
+                                       small_integer(averaged.attributes(), "low_modes")}));
+  }
+  if (partition == nullptr || !group.has("columns")) return result;
+  const std::vector<double> bounds = group.read<double>("column_bounds", {site_components})[0];
+  for (auto& field : group.read_fields("columns", *partition, site_components))
+    result.columns.push_back({std::move(field), bounds[result.columns.size()]});
   return result;
 }
 
@@ -108,7 +128,8 @@ void read_assurance(const Attributes& attributes, FieldResult& result) {
                 "the attribute 'failure_probability' is out of range");
 }
 
-FieldResult result_in(const Group& root) {
+// With `ranks`, also what fills the lattice.
+FieldResult result_in(const Group& root, const Ranks* ranks) {
   require_format(root, result_format);
   const Attributes attributes = root.attributes();
   FieldResult result;
@@ -125,11 +146,25 @@ FieldResult result_in(const Group& root) {
   if (attributes.contains("index")) result.index = small_integer(attributes, "index");
   if (root.has("spectrum"))
     result.spectrum = read_spectrum(root.open("spectrum"), small_integer(attributes, "index"));
+  const std::unique_ptr<Partition> partition =
+      ranks != nullptr ? std::make_unique<Partition>(dims, *ranks) : nullptr;
+  if (root.has("eigenvectors")) {
+    result.eigenvectors = eigenvectors_in(root.open("eigenvectors"), small_integer(attributes, "index"),
+                                          dims[3], partition.get());
+  }
   if (!root.has("propagators")) return result;
   const Group all = root.open("propagators");
   for (int k = 0; all.has(std::to_string(k)); ++k) {
-    result.propagators.push_back(read_propagator(all.open(std::to_string(k)), dims[3]));
+    const Group group = all.open(std::to_string(k));
+    result.propagators.push_back(read_propagator(group, dims[3], partition.get()));
+    if (!group.has("sources")) continue;
+    const Group sources = group.open("sources");
+    std::vector<Propagator<double>>& list = result.by_source.emplace_back();
+    while (sources.has(std::to_string(list.size())))
+      list.push_back(read_propagator(sources.open(std::to_string(list.size())), dims[3], partition.get()));
   }
+  require_input(result.by_source.empty() || result.by_source.size() == result.propagators.size(),
+                "some masses lack their sources");
   return result;
 }
 
@@ -151,8 +186,13 @@ Dims FieldResult::dims() const {
 
 void write_result(const std::filesystem::path& path, const FieldResult& result, const Ranks& ranks) {
   if (!ranks.communicator->first()) {
-    for (const auto& propagator : result.propagators)
-      send_fields(Partition(result.dims(), ranks), slabs_of(propagator));
+    if (result.eigenvectors) send_eigenvectors(*result.eigenvectors, Partition(result.dims(), ranks));
+    for (std::size_t k = 0; k < result.propagators.size(); ++k) {
+      const Partition partition(result.dims(), ranks);
+      send_fields(partition, slabs_of(result.propagators[k]));
+      if (result.by_source.empty()) continue;
+      for (const auto& one : result.by_source.at(k)) send_fields(partition, slabs_of(one));
+    }
     return;
   }
   write_hdf5(path, result_format, [&](const Group& root) {
@@ -174,10 +214,18 @@ void write_result(const std::filesystem::path& path, const FieldResult& result, 
                               {"paired_zero_bound", result.spectrum->paired_zero_bound}});
       write_bounded(group, "eigenvalues", result.spectrum->eigenvalues);
     }
+    if (result.eigenvectors)
+      write_eigenvectors(root.create("eigenvectors"), *result.eigenvectors, Partition(result.dims(), ranks));
     if (result.propagators.empty()) return;
     const Group all = root.create("propagators");
     for (std::size_t k = 0; k < result.propagators.size(); ++k) {
-      write_propagator(all.create(std::to_string(k)), result.propagators[k], Partition(result.dims(), ranks));
+      const Partition partition(result.dims(), ranks);
+      const Group group = all.create(std::to_string(k));
+      write_propagator(group, result.propagators[k], partition);
+      if (result.by_source.empty()) continue;
+      const Group sources = group.create("sources");
+      for (std::size_t j = 0; j < result.by_source.at(k).size(); ++j)
+        write_propagator(sources.create(std::to_string(j)), result.by_source[k][j], partition);
     }
   });
 }
@@ -189,8 +237,26 @@ void write_result(const std::filesystem::path& path, const FieldResult& result) 
 
 FieldResult read_result(const std::filesystem::path& path) {
   FieldResult result;
-  read_hdf5(path, [&](const Group& root) { result = result_in(root); });
+  read_hdf5(path, [&](const Group& root) { result = result_in(root, nullptr); });
   return result;
+}
+
+FieldResult read_whole_result(const std::filesystem::path& path, const Ranks& ranks) {
+  FieldResult result;
+  read_hdf5(path, [&](const Group& root) { result = result_in(root, &ranks); });
+  return result;
+}
+
+Eigenvectors<double> read_eigenvectors(const std::filesystem::path& path) {
+  Eigenvectors<double> vectors;
+  read_hdf5(path, [&](const Group& root) {
+    const FieldResult result = result_in(root, nullptr);
+    require_input(result.eigenvectors.has_value(), "it holds no eigenvectors");
+    const Partition partition(result.dims());
+    vectors =
+        eigenvectors_in(root.open("eigenvectors"), result.index.value_or(0), result.dims()[3], &partition);
+  });
+  return vectors;
 }
 
 }  // namespace epsqcd::ensemble

@@ -13,4 +13,7 @@ inline constexpr FileFormat result_format{"epsqcd result", 1};
 /// path among its Outputs.
 void write_result(const std::filesystem::path& path, const FieldResult& result, const Ranks& ranks);
 
+/// Reads all of a result, with this rank's slabs of what fills the lattice.
+[[nodiscard]] FieldResult read_whole_result(const std::filesystem::path& path, const Ranks& ranks);
+
 }  // namespace epsqcd::ensemble

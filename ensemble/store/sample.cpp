@@ -6,8 +6,8 @@
 #include <map>
 #include <set>
 
-#include "ensemble/store/attributes.hpp"
 #include "ensemble/store/folder.hpp"
+#include "ensemble/store/solves.hpp"
 #include "ensemble/text.hpp"
 
 namespace epsqcd::ensemble {
@@ -53,6 +53,43 @@ void keep_comparable_fields(Sample& sample) {
   sample.fields = std::move(kept);
 }
 
+// A folder that is being extended still gives the averages that it gave before.
+void keep_common_solves(Sample& sample) {
+  Solves common = Solves::of(sample.fields[0].parameters);
+  Solves all;
+  for (const NamedResult& result : sample.fields) {
+    const Solves own = Solves::of(result.parameters);
+    std::erase_if(common.masses, [&own](double mass) { return !own.has(mass); });
+    common.sources = std::min(common.sources, own.sources);
+    all = all.joined(own);
+  }
+  const auto fields_with = [&sample](const Solves& solves) {
+    const auto has = [&](const NamedResult& result) { return Solves::of(result.parameters).covers(solves); };
+    return fmt::format("only {} of {} fields have", std::ranges::count_if(sample.fields, has),
+                       sample.fields.size());
+  };
+  for (const double mass : all.masses) {
+    if (!common.has(mass))
+      sample.warnings.push_back(
+          fmt::format("the mass {} is left out, since {} it", mass, fields_with({{mass}})));
+  }
+  if (common.sources < all.sources) {
+    sample.warnings.push_back(fmt::format("{} {} sources, so each enters with its first {}",
+                                          fields_with({{}, all.sources}), all.sources, common.sources));
+  }
+  for (NamedResult& result : sample.fields) {
+    const Solves own = Solves::of(result.parameters);
+    if (own.masses == common.masses && own.sources == common.sources) continue;
+    std::vector<std::vector<Propagator<double>>> kept;
+    for (const double mass : common.masses) {
+      auto& sources = kept.emplace_back(sources_at(result, mass));
+      sources.resize(std::min<std::size_t>(sources.size(), common.sources));
+    }
+    set_propagators(result, std::move(kept));
+    result.parameters = common.recorded_in(result.parameters);
+  }
+}
+
 }  // namespace
 
 Sample read_sample(const std::filesystem::path& folder, int skip) {
@@ -78,13 +115,16 @@ Sample read_sample(const std::filesystem::path& folder, int skip) {
     throw InputError(fmt::format("none of the {} fields in {} can be used. The last, {}, is {}: {}",
                                  names.size(), folder.string(), last.name, last.cause, last.reason));
   }
-  const NamedResult& first = sample.fields[0];
+  // One with masses, if any has some, so that the options of the solves are compared too.
+  const NamedResult& first = *std::ranges::max_element(
+      sample.fields, {}, [](const NamedResult& result) { return result.parameters.contains("mass"); });
   for (const NamedResult& result : sample.fields) {
-    const std::string changed = differences(to_texts(first.parameters), to_texts(result.parameters));
+    const std::string changed = other_differences(to_texts(first.parameters), to_texts(result.parameters));
     require_input(changed.empty(), "{} and {} were measured with different parameters: {}", first.name,
                   result.name, changed);
   }
   keep_comparable_fields(sample);
+  keep_common_solves(sample);
   return sample;
 }
 

@@ -119,6 +119,8 @@ nb::dict plain_result(const ensemble::FieldResult& found) {
   result["index"] = found.index;
   result["spectrum"] = found.spectrum ? nb::object(plain(*found.spectrum)) : nb::none();
   result["propagators"] = plain(found.propagators);
+  result["by_source"] = list_of(found.by_source, [](const auto& sources) { return plain(sources); });
+  result["eigenvectors"] = found.eigenvectors ? nb::object(plain(*found.eigenvectors)) : nb::none();
   return result;
 }
 
@@ -214,6 +216,12 @@ nb::dict plain_analysis(const ensemble::Analysis& found) {
   result["plots"] = found.plots;
   result["streams"] = list_of(
       found.streams, [](const auto& one) { return nb::make_tuple(file_name(one.first), one.second); });
+  result["spectral_density"] = list_of(found.spectral_density, [](const auto& bin) {
+    return nb::make_tuple(bin.sector, bin.from, bin.to, bin.modes, plain_estimate(bin.density),
+                          plain_if_any(bin.participation));
+  });
+  result["participations"] = found.participations;
+  result["average"] = found.average;
   result["short_chain"] = found.short_chain;
   result["constants"] = plain_constants(found.constants);
   return result;
@@ -222,7 +230,8 @@ nb::dict plain_analysis(const ensemble::Analysis& found) {
 nb::tuple sample_in(const std::filesystem::path& folder, int skip) {
   const ensemble::Sample sample = without_gil([&] { return ensemble::read_sample(folder, skip); });
   return nb::make_tuple(list_of(sample.fields, [](const auto& one) { return file_name(one.name); }),
-                        list_of(sample.fields, plain_result), list_of(sample.left_out, plain_left_out));
+                        list_of(sample.fields, plain_result), list_of(sample.left_out, plain_left_out),
+                        sample.warnings);
 }
 
 /// What measure_field() takes.
@@ -231,7 +240,7 @@ struct OneField : ensemble::Measurement {
 };
 
 void declare(ensemble::Options& options, OneField& one) {
-  options.value("FIELD", "", one.name, "A gauge file, unit:XxYxZxT or flux:XxYxZxT:N,M");
+  options.value("FIELD", "", one.name, "A gauge file, unit:XxYxZxT, flux:XxYxZxT:N,M or instanton:XxYxZxT:R");
   ensemble::declare(options, one);
 }
 
@@ -251,6 +260,19 @@ void bind_ensemble(nb::module_& module) {
     return plain_result(without_gil([&] { return read_result(path); }));
   });
   module.def("read_sample", sample_in);
+  module.def("read_eigenvectors", [](const std::filesystem::path& path) {
+    const auto [dims, vectors] =
+        without_gil([&] { return std::pair(read_result(path).dims(), read_eigenvectors(path)); });
+    return nb::make_tuple(dims, plain(vectors));
+  });
+  module.def(
+      "write_picture",
+      [](const std::filesystem::path& path, const Dims& dims, const std::vector<double>& density,
+         const std::string& plane, const std::optional<Dims>& through, const std::string& title) {
+        without_gil([&] { write_picture(path, dims, density, {plane, through, title}); });
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+  module.def("write_vtk", write_vtk, nb::call_guard<nb::gil_scoped_release>());
 }
 
 }  // namespace epsqcd::python

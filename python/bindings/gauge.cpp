@@ -70,6 +70,9 @@ void bind_gauge(nb::module_& module) {
   module.def("flux_field", [](const Dims& dims, int xy, int zt) {
     return to_links(without_gil([&] { return flux_field(dims, xy, zt); }));
   });
+  module.def("instanton_field", [](const Dims& dims, double radius) {
+    return to_links(without_gil([&] { return instanton_field(dims, radius); }));
+  });
   module.def("random_field", [](const Dims& dims, std::uint64_t seed) {
     return to_links(without_gil([&] { return random_field(dims, seed); }));
   });

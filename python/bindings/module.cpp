@@ -43,6 +43,10 @@ void bind_choices(nb::module_& module) {
       .value("point", Source::Kind::point)
       .value("wall", Source::Kind::wall)
       .value("noise", Source::Kind::noise);
+  nb::enum_<Averaging>(module, "Averaging")
+      .value("none", Averaging::none)
+      .value("low", Averaging::low)
+      .value("mixed", Averaging::mixed);
   nb::enum_<OutputFormat>(module, "Format")
       .value("nersc", OutputFormat::nersc)
       .value("ildg", OutputFormat::ildg)

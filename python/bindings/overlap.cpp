@@ -26,7 +26,10 @@ PropagatorOptions to_propagator_options(const nb::dict& options) {
           entry<bool>(options, "left_handed"),
           entry<bool>(options, "weak"),
           entry<bool>(options, "keep_columns"),
-          entry<bool>(options, "use_earlier_masses")};
+          entry<bool>(options, "use_earlier_masses"),
+          entry<Averaging>(options, "average"),
+          entry<int>(options, "low_modes"),
+          entry<double>(options, "low_mode_accuracy")};
 }
 
 /// Holds the least precision that takes a double exactly. Only MPFR numbers need one.
@@ -108,6 +111,10 @@ void bind_operator(nb::module_& module, const char* name) {
            })
       .def("zero_modes",
            [](Self& self, double accuracy) { return decided([&] { return self.zero_modes(accuracy); }); })
+      .def("eigenvectors",
+           [](Self& self, int count, double accuracy) {
+             return decided([&] { return self.eigenvectors(count, accuracy); });
+           })
       .def("propagators",
            [](Self& self, const std::vector<double>& masses, const nb::dict& options) {
              const PropagatorOptions chosen = to_propagator_options(options);

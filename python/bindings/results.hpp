@@ -63,6 +63,33 @@ nb::tuple plain(const ZeroModes<Real>& zero) {
   return nb::make_tuple(zero.index, bounded_arrays(zero.modes));
 }
 
+inline nb::tuple plain(const Density<double>& density) {
+  const auto* bytes = reinterpret_cast<const char*>(density.values.data());
+  return nb::make_tuple(nb::bytes(bytes, sizeof(double) * density.values.size()), density.bound);
+}
+
+/// The bounded numbers keep their digits, and all else becomes doubles.
+template <class Real>
+nb::dict plain(const Eigenvectors<Real>& exact) {
+  const Eigenvectors<double> rounded = ensemble::in_doubles(exact);
+  const auto modes = [](const auto& list, const auto& exact_list) {
+    return list_of(list, [&](const Eigenvector<double>& mode) {
+      return nb::make_tuple(bounded_array(mode), mode.eigenvalue.real(), mode.eigenvalue.imag(),
+                            mode.eigenvalue_bound, mode.cluster,
+                            bounded_list(exact_list[&mode - list.data()].participation), plain(mode.scalar),
+                            plain(mode.chiral));
+    });
+  };
+  nb::dict result;
+  result["index"] = exact.index;
+  result["zero_modes"] = modes(rounded.zero_modes, exact.zero_modes);
+  result["modes"] = modes(rounded.modes, exact.modes);
+  result["accuracy_reached"] = exact.accuracy_reached;
+  result["charge"] = plain(rounded.charge);
+  result["charge_by_slice"] = bounded_list(exact.charge_by_slice);
+  return result;
+}
+
 template <class Real>
 nb::list plain(const SavedModes<Real>& modes) {
   return list_of(modes.vectors, [](const auto& one) { return bounded_array(BoundedField<Real>{one}); });
@@ -82,6 +109,14 @@ nb::list plain(const std::vector<Propagator<Real>>& propagators) {
     result["mass"] = one.mass;
     ensemble::for_each_correlator(
         [&result](const char* name, const auto& values) { result[name] = bounded_list(values); }, one);
+    if (one.averaged) {
+      nb::dict averaged;
+      averaged["low_modes"] = one.averaged->low_modes;
+      ensemble::for_each_channel(
+          [&averaged](const char* name, const auto& values) { averaged[name] = bounded_list(values); },
+          *one.averaged);
+      result["averaged"] = averaged;
+    }
     if constexpr (!std::is_same_v<Real, double>)
       result["full_residual"] = ensemble::in_doubles(one).full_residual;
     result["columns"] = bounded_arrays(one.columns);

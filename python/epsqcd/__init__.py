@@ -11,12 +11,13 @@ spin and colour.
 """
 
 from . import _core
-from ._analysis import Analysis, Average, CorrelatorAverage, EigenvalueAverage, analyse
+from ._analysis import Analysis, Average, CorrelatorAverage, EigenvalueAverage, SpectralBin, analyse
 from ._arguments import SolverOptions
 from ._bounded import Bounded, BoundedArray, BoundedField
 from ._certify import Certificate, Check, Omission, built_in_field, certify, certify_families
 from ._constants import Constants, Estimate, Fit, QuarkMass
 from ._core import InputError, Undecided
+from ._eigenvectors import Density, Eigenvector, Eigenvectors, read_eigenvectors, write_picture, write_vtk
 from ._ensemble import FieldOutcome, Generation, Measurement, generate, measure, measure_field
 from ._gauge import (
     Diagnosis,
@@ -26,6 +27,7 @@ from ._gauge import (
     flux_field,
     from_degrand_rossi,
     hyp_smeared,
+    instanton_field,
     link_trace,
     plaquette,
     quenched_sweep,
@@ -41,6 +43,7 @@ from ._gauge import (
 from ._minmax import MinmaxPolynomial, minmax
 from ._overlap import Overlap
 from ._results import (
+    AveragedCorrelators,
     Cost,
     DiracSpectrum,
     KernelSpectrum,
@@ -55,16 +58,17 @@ from ._stored import FieldResult, LeftOut, Results, read_result, read_results
 __version__: str = _core.version()
 
 __all__ = [
-    "Analysis", "Average", "Bounded", "BoundedArray", "BoundedField", "Certificate", "Check", "Constants",
-    "CorrelatorAverage", "Cost", "Diagnosis", "DiracSpectrum", "EigenvalueAverage", "Estimate",
-    "FieldOutcome", "FieldResult", "Fit", "GaugeFile", "Generation", "InputError", "KernelSpectrum",
-    "LeftOut", "Measurement", "MinmaxPolynomial", "Omission", "Overlap", "Propagator", "QuarkMass",
-    "Results", "SavedModes", "Solution", "SolveReport", "SolverOptions", "Undecided", "ZeroModes",
-    "analyse", "built_in_field", "certify", "certify_families", "diagnose", "field_hash", "flux_field",
-    "from_degrand_rossi", "generate", "hyp_smeared", "instruction_sets", "link_trace", "measure",
-    "measure_field", "minmax", "plaquette", "quenched_sweep", "random_field", "read_gauge_file",
+    "Analysis", "Average", "AveragedCorrelators", "Bounded", "BoundedArray", "BoundedField", "Certificate",
+    "Check", "Constants", "CorrelatorAverage", "Cost", "Density", "Diagnosis", "DiracSpectrum",
+    "EigenvalueAverage", "Eigenvector", "Eigenvectors", "Estimate", "FieldOutcome", "FieldResult", "Fit",
+    "GaugeFile", "Generation", "InputError", "KernelSpectrum", "LeftOut", "Measurement", "MinmaxPolynomial",
+    "Omission", "Overlap", "Propagator", "QuarkMass", "Results", "SavedModes", "Solution", "SolveReport",
+    "SolverOptions", "SpectralBin", "Undecided", "ZeroModes", "analyse", "built_in_field", "certify",
+    "certify_families", "diagnose", "field_hash", "flux_field", "from_degrand_rossi", "generate",
+    "hyp_smeared", "instanton_field", "instruction_sets", "link_trace", "measure", "measure_field",
+    "minmax", "plaquette", "quenched_sweep", "random_field", "read_eigenvectors", "read_gauge_file",
     "read_result", "read_results", "reunitarised", "stout_smeared", "to_degrand_rossi", "unit_field",
-    "without_stored_signs", "write_gauge_file",
+    "without_stored_signs", "write_gauge_file", "write_picture", "write_vtk",
 ]  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 """Averages over an ensemble. docs/ensembles.md defines each of them."""
 
 import pathlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,20 @@ class CorrelatorAverage:
     tau_int: NDArray[np.float64]
 
 
+@dataclass(frozen=True)
+class SpectralBin:
+    """The non-zero eigenvalues of D with moduli from `start` up to `end`, one for each conjugate pair."""
+
+    sector: int | None
+    """None stands for all fields."""
+    start: float
+    end: float
+    modes: int
+    density: Estimate
+    """Their number on a field, over V (end - start)."""
+    participation: Estimate | None
+
+
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """What `analyse` returns."""
@@ -80,6 +94,11 @@ class Analysis:
     short_chain: str
     """Why the errors of the Gamma-method are unreliable; empty if they are not."""
     constants: Constants
+    spectral_density: tuple[SpectralBin, ...] = ()
+    participations: list[tuple[float, float]] = field(default_factory=list)
+    """The modulus and the participation of each mode."""
+    average: str = "none"
+    """The low-mode averaging that the two-point functions have."""
 
     def correlator(self, name: str, mass: float, sector: int | None = None) -> CorrelatorAverage:
         """The one of `correlators` with this name, mass and sector. Raises KeyError if there is none."""
@@ -101,6 +120,12 @@ def _correlator(found: tuple[Any, ...], times: int) -> CorrelatorAverage:
     return CorrelatorAverage(name, mass, sector, fields, *arrays)
 
 
+def _spectral_bin(found: tuple[Any, ...]) -> SpectralBin:
+    sector, start, end, modes, density, participation = found
+    mean = None if participation is None else Estimate(**participation)
+    return SpectralBin(sector, start, end, modes, Estimate(**density), mean)
+
+
 @with_keywords
 def analyse(dir: Path, /, *, config: Path | None = None, **options: object) -> Analysis:
     """Averages over the folder that `measure` filled, as `epsqcd analyse` does.
@@ -114,4 +139,5 @@ def analyse(dir: Path, /, *, config: Path | None = None, **options: object) -> A
     found["constants"] = constants_from(found["constants"])
     found["eigenvalues"] = tuple(map(_eigenvalue, found["eigenvalues"]))
     found["correlators"] = tuple(_correlator(one, found["dims"][3]) for one in found["correlators"])
+    found["spectral_density"] = tuple(map(_spectral_bin, found["spectral_density"]))
     return Analysis(**found)

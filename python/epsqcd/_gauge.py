@@ -99,6 +99,11 @@ def flux_field(dims: Iterable[int], flux_xy: int, flux_zt: int) -> ComplexArray:
     )
 
 
+def instanton_field(dims: Iterable[int], radius: float) -> ComplexArray:
+    """One instanton in the middle. It is smooth if the radius is from about 1 to a quarter of the extents."""
+    return _core.instanton_field(coordinates("dims", dims), real("radius", radius))
+
+
 def quenched_sweep(
     links: AnyComplexArray, beta: float, *, seed: int, sweep: int, over_relaxations: int = 4, threads: int = 0
 ) -> ComplexArray:

@@ -28,6 +28,7 @@ from ._arguments import (
     solver_options,
 )
 from ._bounded import BoundedField
+from ._eigenvectors import Eigenvectors, eigenvectors_from
 from ._keywords import Path
 from ._progress import Listener, Progress
 from ._results import (
@@ -157,6 +158,11 @@ class Overlap:
         index, modes = self._run(self._operator.zero_modes, real("accuracy", accuracy))
         return ZeroModes(index, tuple(map(self._field, modes)))
 
+    def eigenvectors(self, count: int, accuracy: float = 1e-7) -> Eigenvectors:
+        """The zero modes and the `count` lowest pairs, up to the end of a level, with their densities."""
+        found = self._run(self._operator.eigenvectors, integer("count", count), real("accuracy", accuracy))
+        return eigenvectors_from(found, self._digits, self._shape)
+
     def propagators(
         self,
         masses: Iterable[float],
@@ -167,6 +173,9 @@ class Overlap:
         weak: bool = False,
         keep_columns: bool = False,
         use_earlier_masses: bool = True,
+        average: Literal["none", "low", "mixed"] = "none",
+        low_modes: int = 8,
+        low_mode_accuracy: float = 1e-7,
         **options: Unpack[SolverOptions],
     ) -> list[Propagator]:
         """The quark propagator and its correlators for each mass, in the order given.
@@ -180,6 +189,9 @@ class Overlap:
             weak: also compute `weak_plus` and `weak_minus`.
             keep_columns: also return the propagator itself.
             use_earlier_masses: start each mass from the solutions at others, section 10.
+            average: the part of the correlators to average over all sources, for `averaged`.
+            low_modes: the conjugate pairs that this takes besides the zero modes.
+            low_mode_accuracy: of their vectors, as in `eigenvectors`.
             options: see SolverOptions.
         """
         if not isinstance(masses, Iterable):
@@ -191,6 +203,9 @@ class Overlap:
             "weak": bool(weak),
             "keep_columns": bool(keep_columns),
             "use_earlier_masses": bool(use_earlier_masses),
+            "average": choice("average", _core.Averaging, average),
+            "low_modes": integer("low_modes", low_modes),
+            "low_mode_accuracy": real("low_mode_accuracy", low_mode_accuracy),
         }
         found = self._run(self._operator.propagators, [real("a mass", mass) for mass in masses], chosen)
         return [Propagator(**self._converted(one)) for one in found]

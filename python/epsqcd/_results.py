@@ -76,6 +76,20 @@ class Solution(SolveReport):
 
 
 @dataclass(frozen=True, eq=False)
+class AveragedCorrelators:
+    """The two-point functions of a Propagator with low-mode averaging. Those not computed are empty."""
+
+    low_modes: int
+    """The pairs that were used: more than requested if that completes a level."""
+    pion: BoundedArray
+    left_current: BoundedArray
+    scalar: BoundedArray
+    vector: BoundedArray
+    axial: BoundedArray
+    axial_pion: BoundedArray
+
+
+@dataclass(frozen=True, eq=False)
 class Propagator(SolveReport):
     """The correlators at one mass, indexed by the time from the source. Those not computed are empty."""
 
@@ -90,6 +104,7 @@ class Propagator(SolveReport):
     vector: BoundedArray = field(default_factory=lambda: bounded_array([], None), kw_only=True)
     axial: BoundedArray = field(default_factory=lambda: bounded_array([], None), kw_only=True)
     axial_pion: BoundedArray = field(default_factory=lambda: bounded_array([], None), kw_only=True)
+    averaged: AveragedCorrelators | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -117,6 +132,8 @@ def converted(found: dict[str, Any], digits: int | None, shape: tuple[int, ...])
     """A result of _core, with its bounded numbers and its quark fields of this shape as objects."""
     for key in found.keys() & {"eigenvalues", *_core.correlator_names()}:
         found[key] = bounded_array(found[key], digits)
+    if "averaged" in found:
+        found["averaged"] = AveragedCorrelators(**converted(found["averaged"], digits, shape))
     if "columns" in found:
         found["columns"] = tuple(BoundedField(flat.reshape(shape), bound) for flat, bound in found["columns"])
     return found

@@ -1,7 +1,9 @@
 """The results that `measure` has stored: one field's, or a folder's as arrays."""
 
+import dataclasses
 import math
 import os
+import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._arguments import Assurance, integer
 from ._bounded import BoundedArray, bounded_array
+from ._eigenvectors import Eigenvectors, eigenvectors_from
 from ._keywords import Path
 from ._results import DiracSpectrum, Propagator, converted
 
@@ -33,6 +36,10 @@ class FieldResult:
     index: int | None
     spectrum: DiracSpectrum | None
     propagators: list[Propagator]
+    """By mass. With several sources, their means."""
+    by_source: list[list[Propagator]] = dataclasses.field(default_factory=list)
+    """By mass and then by source, if there are several."""
+    eigenvectors: Eigenvectors | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,10 @@ class Results:
     correlators: dict[str, BoundedArray]
     """By name, such as "pion". The shape is (fields, masses, T), or (fields, masses, T, T)."""
     left_out: tuple[LeftOut, ...]
+    averaged: dict[str, BoundedArray] = dataclasses.field(default_factory=dict)
+    """As `correlators`, with low-mode averaging, if that was measured."""
+    participation: BoundedArray | None = None
+    """Shape (fields, count): of the modes of `eigenvalues`, if it was measured."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -80,11 +91,16 @@ def field_result(found: dict[str, Any]) -> FieldResult:
     if found["spectrum"] is not None:
         found["spectrum"] = DiracSpectrum(**converted(found["spectrum"], None, shape))
     found["propagators"] = [Propagator(**converted(one, None, shape)) for one in found["propagators"]]
+    found["by_source"] = [
+        [Propagator(**converted(one, None, shape)) for one in sources] for sources in found["by_source"]
+    ]
+    if found["eigenvectors"] is not None:
+        found["eigenvectors"] = eigenvectors_from(found["eigenvectors"], None, shape)
     return FieldResult(**found)
 
 
 def read_result(path: Path) -> FieldResult:
-    """Reads one result file, apart from the columns of its propagators."""
+    """Reads one result file, apart from what fills the lattice."""
     return field_result(_core.read_result(os.fspath(path)))
 
 
@@ -95,10 +111,10 @@ def _padded(entries: list[Any], shape: tuple[int, ...]) -> list[Any]:
     return [_padded(row, shape[1:]) for row in (entries + [[]] * shape[0])[: shape[0]]]
 
 
-def _correlators(fields: list[dict[str, Any]], masses: int, times: int) -> dict[str, BoundedArray]:
+def _correlators(fields: list[list[dict[str, Any]]], masses: int, times: int) -> dict[str, BoundedArray]:
     arrays = {}
     for name in _core.correlator_names():
-        entries = [[one[name] for one in field["propagators"]] for field in fields]
+        entries = [[one.get(name, []) for one in propagators] for propagators in fields]
         if example := next((one for row in entries for one in row if one), None):
             axes = (times, times) if isinstance(example[0], list) else (times,)
             arrays[name] = bounded_array(_padded(entries, (len(fields), masses, *axes)), None)
@@ -107,11 +123,19 @@ def _correlators(fields: list[dict[str, Any]], masses: int, times: int) -> dict[
 
 def read_results(folder: Path, *, skip: int = 0) -> Results:
     """Reads the fields that `analyse` would average, without the first `skip`, as arrays with bounds."""
-    names, fields, left_out = _core.read_sample(os.fspath(folder), integer("skip", skip, 0))
+    names, fields, left_out, remarks = _core.read_sample(os.fspath(folder), integer("skip", skip, 0))
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=2)
     parameters, dims = fields[0]["parameters"], tuple(fields[0]["field"]["dims"])
     spectra = [one["spectrum"] or {"eigenvalues": [], "paired_zero_modes": 0} for one in fields]
     eigenvalues = _padded([one["eigenvalues"] for one in spectra], (len(fields), parameters.get("count", 0)))
     masses = [one["mass"] for one in fields[0]["propagators"]]
+    propagators = [one["propagators"] for one in fields]
+    averaged = [[one.get("averaged", {}) for one in row] for row in propagators]
+    participation = None
+    if all(one["eigenvectors"] for one in fields):
+        rows = [[mode[5] for mode in one["eigenvectors"]["modes"]] for one in fields]
+        participation = bounded_array(_padded(rows, (len(fields), parameters.get("count", 0))), None)
     return Results(
         names=names,
         dims=dims,
@@ -123,6 +147,8 @@ def read_results(folder: Path, *, skip: int = 0) -> Results:
         eigenvalues=bounded_array(eigenvalues, None),
         paired_zero_modes=np.array([one["paired_zero_modes"] for one in spectra], dtype=np.int64),
         masses=np.array(masses, dtype=np.float64),
-        correlators=_correlators(fields, len(masses), dims[3]),
+        correlators=_correlators(propagators, len(masses), dims[3]),
         left_out=tuple(LeftOut(*one) for one in left_out),
+        averaged=_correlators(averaged, len(masses), dims[3]),
+        participation=participation,
     )

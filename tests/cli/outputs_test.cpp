@@ -26,6 +26,9 @@ const std::vector<Output> every_output{
     {"modes", {"modes", "@/field", "--count", "1", "--save-modes", "@/out/a"}, "a"},
     {"index", {"index", "@/field", "--save-modes", "@/out/a"}, "a"},
     {"spectrum", {"spectrum", "@/field", "--count", "1", "--save-modes", "@/out/a"}, "a"},
+    {"vectors", {"spectrum", "@/field", "--count", "1", "--out", "@/out/a"}, "a"},
+    {"picture", {"spectrum", "@/field", "--count", "1", "--picture", "@/out/a"}, "a"},
+    {"vtk", {"spectrum", "@/field", "--count", "1", "--vtk", "@/out"}, "densities.1.vtk"},
     {"propagator", small_propagator + Words{"--out", "@/out/a"}, "a"},
     {"propagator_modes", small_propagator + Words{"--save-modes", "@/out/a"}, "a"},
     {"solve",
@@ -82,7 +85,7 @@ class EveryOutput : public WithFiles, public testing::WithParamInterface<Output>
 
 TEST_P(EveryOutput, SparesFilesOfOtherKinds) {
   const std::string label = GetParam().label;
-  const bool writes_result = label == "propagator" || label == "solve";
+  const bool writes_result = label == "propagator" || label == "solve" || label == "vectors";
   std::vector<std::string> others{"notes\n", "<!DOCTYPE html>\n<title>Notes</title>\n", "x,y\n1,2\n",
                                   bytes_of(at(writes_result ? "modes" : "results/a.h5"))};
   if (label != "convert") others.push_back(bytes_of(at("field")));

@@ -76,6 +76,34 @@ TEST_F(Launched, OneToFourRanksGiveTheSameBitsOnOddExtents) {
   }
 }
 
+TEST_F(Launched, EigenvectorsAndAveragesHaveTheSameBitsAndSurviveAnExtension) {
+  const auto files = [&](int ranks, const std::string& name) {
+    const Words ranked = ranks == 1 ? Words{} : Words{"--ranks", "2x2"};
+    json_on(ranks, Words{"spectrum", tiny_, "--count", "1", "--vtk", at(name)} + ranked);
+    const Words words = Words{"measure",
+                              tiny_,
+                              "--count",
+                              "1",
+                              "--densities",
+                              "--keep-vectors",
+                              "--keep-propagator",
+                              "--left-handed",
+                              "--average",
+                              "mixed",
+                              "--low-modes",
+                              "1",
+                              "--mass",
+                              "0.9",
+                              "--out",
+                              at(name)} +
+                        ranked;
+    json_on(ranks, words);
+    json_on(ranks, words + Words{"--sources", "2"});
+    return bytes_of(at(name + "/tiny.nersc.h5")) + bytes_of(at(name + "/densities.3.vtk"));
+  };
+  EXPECT_TRUE(files(1, "alone") == files(4, "shared"));
+}
+
 TEST_F(Launched, TheOtherCommandsGiveTheSameBits) {
   run_json({"propagator", tiny_, "--mass", "1", "--out", at("first.h5"), "--save-modes", at("modes")});
   int ranks = 1;

@@ -32,9 +32,12 @@ SUBJECTS = {
     "core/lattice/algebra.[ch]pp": "EnclosedAlgebra.*",
     "core/certify/premises/*.cpp": "Premises.*:FactorisationBounds.*",
     "core/certify/kernel/*.cpp": "KernelBounds.*:PolynomialBounds.*",
-    "core/certify/dirac/*.cpp": "DiracBounds.*:KernelBounds.Inertia*",
+    "core/certify/dirac/*.cpp": "DiracBounds.*:KernelBounds.Inertia*:EigenvectorBounds.*",
     "core/certify/solution/*.cpp": "SolutionBounds.*",
     "core/physics/correlators.cpp": "CorrelatorBounds.*",
+    "core/physics/densities.cpp": "ModeBounds.Densities",
+    "core/physics/low_propagator.cpp": "ModeBounds.Low*",
+    "core/physics/averages.cpp": "AverageBounds.*",
 }
 # All tests together take a few seconds, so a mutant that takes this much processor time does not end.
 MOST_SECONDS = 20

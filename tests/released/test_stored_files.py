@@ -132,6 +132,16 @@ def test_the_record_of_a_measurement_repeats_it(epsqcd, name, prefix):
     assert_same_result(f"again/{prefix}64.nersc.h5", f"measured/{name}/{prefix}64.nersc.h5")
 
 
+def test_a_finished_measurement_gains_a_mass_and_a_source(epsqcd):
+    path = "measured/options/a-64.nersc.h5"
+    assert epsqcd(COMMANDS["measured/options"] + " --mass 0.77 --sources 2")["cost"]["fields_measured"] == 1
+    with h5py.File(path) as new, h5py.File(STORED / path) as old:
+        assert new["parameters"].attrs["mass"].tolist() == [*old["parameters"].attrs["mass"], 0.77]
+        for name in ("columns", "column_bounds", "left_current", "weak_plus"):
+            assert (new[f"propagators/0/sources/0/{name}"][:] == old[f"propagators/0/{name}"][:]).all()
+    assert 0.77 in {one["mass"] for one in epsqcd("analyse measured/options")["correlators"]}
+
+
 def test_records_still_refuse_other_parameters(epsqcd):
     epsqcd(COMMANDS["measured/stout"].replace("0.05", "0.06"), status=2)
     epsqcd(COMMANDS["chains/nersc"].replace("5.5", "5.6"), status=2)

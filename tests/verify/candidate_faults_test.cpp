@@ -250,6 +250,36 @@ TEST_P(CandidateFaults, SkippedEigenvalueOfQ) {
   expect("kernel-gap", c, [&] { check_kernel_spectrum(c.trial, spectrum); });
 }
 
+TEST_P(CandidateFaults, UnderstatedErrorOfAnEigenvector) {
+  Candidates c;
+  Eigenvectors<double> found = Overlap<double>(c.trial.backend).eigenvectors(2, 1e-4).value();
+  for (auto& mode : found.modes) mode.bound *= if_faulty(1e-3);
+  expect("eigenvectors", c, [&] { check_eigenvectors(c.trial, found); });
+}
+
+TEST_P(CandidateFaults, DensitiesOfAnotherMode) {
+  Candidates c;
+  Eigenvectors<double> found = Overlap<double>(c.trial.backend).eigenvectors(2).value();
+  if (faulty()) {
+    found.modes[0].chiral = found.charge = found.modes[1].chiral;
+    found.modes[0].participation = found.modes[1].participation;
+    found.modes[0].eigenvalue = std::conj(found.modes[0].eigenvalue);
+  }
+  for (const auto* id : {"densities", "participation", "complex-eigenvalues", "charge"})
+    expect(id, c, [&] { check_eigenvectors(c.trial, found); });
+}
+
+TEST_P(CandidateFaults, AverageOfTheOtherKind) {
+  Candidates c;
+  PropagatorOptions options;
+  options.low_modes = 2;
+  options.average = faulty() ? Averaging::low : Averaging::mixed;
+  const auto found = Overlap<double>(c.trial.backend).propagators({0.1}, options).value()[0].averaged;
+  expect("averaged-mixed", c, [&] {
+    check_averages(c.trial, found.value_or(AveragedCorrelators<double>{}), 0.1, Averaging::mixed);
+  });
+}
+
 TEST_P(CandidateFaults, UnderstatedErrorOfASolution) {
   Candidates c;
   PropagatorOptions options;

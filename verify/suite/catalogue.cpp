@@ -58,6 +58,11 @@ constexpr auto catalogue_entries = std::to_array<CatalogueEntry>({
     {"paired-zero-modes", "The number of zero modes beyond the index"},
     {"spectrum", "The low eigenvalues of D"},
     {"zero-modes", "The distance of the zero modes from the kernel of D"},
+    {"eigenvectors", "The distance of each eigenvector of D from its eigenspace"},
+    {"complex-eigenvalues", "The complex eigenvalues of D"},
+    {"densities", "The scalar and chiral densities of the eigenvectors"},
+    {"participation", "Their participation"},
+    {"charge", "Their topological charge density, and its sums over time slices"},
     {"apply-sign", "The sign function on a field"},
     {"apply-dirac", "Dm on a field"},
     {"residual", "The final residual of a solve"},
@@ -70,6 +75,8 @@ constexpr auto catalogue_entries = std::to_array<CatalogueEntry>({
     {"mesons", "The scalar, vector and axial correlators"},
     {"left-current", "The correlator of the left-handed current"},
     {"weak", "The three-point functions of O+ and O-"},
+    {"averaged-low", "The correlators with the low modes' part averaged over all sources"},
+    {"averaged-mixed", "The same with the mixed parts averaged as well"},
     {"ward-identity", "The sum of the pion correlator is fixed by the trace of the propagator"},
 });
 

@@ -144,6 +144,7 @@ void run_checks(Trial<Real>& trial) {
   Overlap<Real> overlap(trial.backend, trial.settings);
   check_results(trial, overlap);
   if (trial.plan.includes(Topic::solves)) check_solves(trial, overlap);
+  if (trial.oracle && trial.plan.includes(Topic::low_modes)) check_low_mode_results(trial, overlap);
 }
 
 template void run_checks(Trial<double>&);

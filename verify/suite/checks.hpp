@@ -138,6 +138,18 @@ void check_dirac_spectrum(Trial<Real>& trial, const DiracSpectrum<Real>& spectru
 template <class Real>
 void check_results(Trial<Real>& trial, Overlap<Real>& overlap);
 
+template <class Real>
+void check_eigenvectors(Trial<Real>& trial, const Eigenvectors<Real>& found);
+
+/// For the point source at the origin, on at most max_averaged_sites.
+template <class Real>
+void check_averages(Trial<Real>& trial, const AveragedCorrelators<Real>& found, double mass,
+                    Averaging average);
+
+/// The eigenvectors, and both averages over them.
+template <class Real>
+void check_low_mode_results(Trial<Real>& trial, Overlap<Real>& overlap);
+
 /// Holds the columns and the correlators against those of the exact propagator.
 template <class Real>
 void check_propagator(Trial<Real>& trial, const Propagator<Real>& propagator, const Known& exact);

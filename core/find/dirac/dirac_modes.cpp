@@ -125,6 +125,21 @@ Established<DiracGap> DiracModes<Real>::gap(const Dirac<Real>& dirac) {
 template <class Real>
 Established<DiracSpectrum<Real>> DiracModes<Real>::spectrum(const Dirac<Real>& dirac, int count,
                                                             double accuracy) {
+  const auto found = moduli(dirac, count, accuracy);
+  return certify_dirac_spectrum(index(dirac), found, count, accuracy);
+}
+
+template <class Real>
+Block DiracModes<Real>::approx_regular_modes(const Dirac<Real>& dirac, const std::vector<double>& targets) {
+  SectorFinder<Real>& search = finder(counted(dirac).regular->sector);
+  while (search.step(dirac, targets))
+    context_->report_error("eigenvectors of D", search.residual(0), targets[0]);
+  return context_->algebra().slice(search.vectors(), 0, static_cast<int>(targets.size()));
+}
+
+template <class Real>
+Established<SectorModuli<Real>> DiracModes<Real>::moduli(const Dirac<Real>& dirac, int count,
+                                                         double accuracy) {
   Established<SectorCount>& regular = counted(dirac).regular;
   SectorFinder<Real>& search = finder(regular->sector);
   // If more modes have to be counted anyway, a first guess at the number of paired zero modes saves a
@@ -134,10 +149,9 @@ Established<DiracSpectrum<Real>> DiracModes<Real>::spectrum(const Dirac<Real>& d
     ++paired;
   while (true) {
     if (regular->count < paired + count) regular = certify_cut(dirac, {&search}, paired + count)[0];
-    const auto moduli = resolve(dirac, accuracy);
-    paired = count_zero_moduli(*moduli);
-    if (regular->count >= paired + count)
-      return certify_dirac_spectrum(index(dirac), moduli, count, accuracy);
+    auto found = resolve(dirac, accuracy);
+    paired = count_zero_moduli(*found);
+    if (regular->count >= paired + count) return found;
   }
 }
 

@@ -30,6 +30,14 @@ class DiracModes {
   [[nodiscard]] Established<DiracSpectrum<Real>> spectrum(const Dirac<Real>& dirac, int count,
                                                           double accuracy);
 
+  /// The eigenvalues of the regular sector up to a gap: at least `count` that are not zero, each to the
+  /// relative accuracy if rounding allows.
+  [[nodiscard]] Established<SectorModuli<Real>> moduli(const Dirac<Real>& dirac, int count, double accuracy);
+
+  /// The orthonormal Ritz vectors of the lowest of those, in full precision. The residual of each under D+-
+  /// is about its target, or as low as rounding allows.
+  [[nodiscard]] Block approx_regular_modes(const Dirac<Real>& dirac, const std::vector<double>& targets);
+
  private:
   struct Counted {
     Established<DiracIndex> index;

@@ -93,6 +93,11 @@ struct FlowHistory {
 /// 2 |flux_xy flux_zt|.
 [[nodiscard]] GaugeField flux_field(const Dims& dims, int flux_xy, int flux_zt);
 
+/// One instanton of this radius, from 0.1 to 1000, in the first two colours and in the singular gauge. Its
+/// centre lies half a spacing before the site dims / 2 in each direction. The boundary cuts off its tail, so
+/// it is smooth only if the radius is between about 1 and a quarter of the extents.
+[[nodiscard]] GaugeField instanton_field(const Dims& dims, double radius);
+
 /// A Markov chain of quenched fields with the Wilson action, beta times the sum of 1 - Re tr P / 3.
 struct QuenchedChain {
   double beta = 6.0;         ///< from 0 to 10^6

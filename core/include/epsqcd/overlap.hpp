@@ -73,6 +73,41 @@ struct ZeroModes {
   std::vector<BoundedField<Real>> modes;
 };
 
+/// A number for each site, in the order of a quark field. Their errors add up to at most `bound`.
+template <class Real>
+struct Density {
+  std::vector<Real> values;
+  double bound = 0;
+};
+
+/// A field psi, of norm 1 up to its error, within `bound` of the exact eigenspace of its cluster.
+///
+/// A cluster is a single mode, unless a level is degenerate or cannot be resolved. Only the space that its
+/// modes span is then meant, and each of them has the mean densities of that space.
+template <class Real>
+struct Eigenvector : BoundedField<Real> {
+  std::complex<Real> eigenvalue{};  ///< gamma5 psi has the conjugate one, and the same densities
+  double eigenvalue_bound = 0;
+  int cluster = 0;                ///< the position in its list of the first mode of the cluster
+  Bounded<Real> participation{};  ///< V times the sum of the squares of `scalar`: 1 if that is flat
+  Density<Real> scalar{};         ///< psi^+ psi
+  Density<Real> chiral{};         ///< psi^+ gamma5 psi
+};
+
+template <class Real>
+struct Eigenvectors {
+  int index = 0;
+  std::vector<Eigenvector<Real>> zero_modes;  ///< |index| of them, in one cluster
+  /// One for each conjugate pair, with Im lambda > 0, by rising modulus.
+  std::vector<Eigenvector<Real>> modes;
+  /// False if rounding kept a bound above the accuracy, as it does for an eigenvalue near zero.
+  bool accuracy_reached = true;
+  /// The topological charge density of these modes: the sum of (1 - lambda / (2 + 2 s)) psi^+ gamma5 psi over
+  /// the zero modes and both members of each pair.
+  Density<Real> charge{};
+  std::vector<Bounded<Real>> charge_by_slice;  ///< its sums over the time slices, which add up to the index
+};
+
 /// The vectors of a search for low modes of Q, to be stored and used again on the same field.
 template <class Real>
 struct SavedModes {
@@ -117,6 +152,13 @@ struct Source {
   Dims position{};
 };
 
+/// Which part of a correlator to average over all sites as the source. docs/low-modes.md defines them.
+enum class Averaging {
+  none,
+  low,    ///< that with low modes in both quark lines
+  mixed,  ///< that with low modes in either, which takes solves for each mode on each time slice
+};
+
 struct PropagatorOptions : SolverOptions {
   Source source{};
   /// Compute only the blocks that change chirality, eqs. (7.9) and (7.10), and so no meson channel.
@@ -126,6 +168,9 @@ struct PropagatorOptions : SolverOptions {
   bool keep_columns = false;  ///< also return the propagator itself
   /// Start each mass from the solutions at earlier ones (section 10). Only block CG does.
   bool use_earlier_masses = true;
+  Averaging average = Averaging::none;  ///< needs a point source
+  int low_modes = 8;                    ///< the conjugate pairs that it takes besides the zero modes
+  double low_mode_accuracy = 1e-7;      ///< of their vectors, as in Overlap::eigenvectors()
 };
 
 struct SolveReport {
@@ -145,6 +190,18 @@ struct SolveReport {
   double full_residual = 0;
 };
 
+/// The two-point functions of a Propagator with low-mode averaging. They lack the channels that it lacks.
+template <class Real>
+struct AveragedCorrelators {
+  int low_modes = 0;  ///< the pairs that were used: more than requested if that completes a level
+  std::vector<Bounded<Real>> pion{};
+  std::vector<Bounded<Real>> left_current{};
+  std::vector<Bounded<Real>> scalar{};
+  std::vector<Bounded<Real>> vector{};
+  std::vector<Bounded<Real>> axial{};
+  std::vector<Bounded<Real>> axial_pion{};
+};
+
 /// Correlators are indexed by the time from the source. docs/conventions.md defines them.
 template <class Real>
 struct Propagator : SolveReport {
@@ -160,6 +217,7 @@ struct Propagator : SolveReport {
   std::vector<Bounded<Real>> vector{};
   std::vector<Bounded<Real>> axial{};
   std::vector<Bounded<Real>> axial_pion{};
+  std::optional<AveragedCorrelators<Real>> averaged{};  ///< if the options ask for it
 };
 
 template <class Real>
@@ -198,6 +256,10 @@ class Overlap {
 
   /// The zero modes, refined by eq. (7.8). Undecided if both chiralities may have some.
   Certified<ZeroModes<Real>> zero_modes(double accuracy = 1e-8);
+
+  /// The zero modes and the `count` lowest pairs, and as many more as complete the last level, with their
+  /// densities. Each bound aims at `accuracy`. Undecided if both chiralities may have zero modes.
+  Certified<Eigenvectors<Real>> eigenvectors(int count, double accuracy = 1e-7);
 
   /// The quark propagator and its correlators for each mass, 0 <= mass <= 2 + 2 s, in the order given.
   Certified<std::vector<Propagator<Real>>> propagators(const std::vector<double>& masses,

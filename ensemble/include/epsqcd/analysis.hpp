@@ -59,6 +59,16 @@ struct CorrelatorAverage {
   std::vector<Average> values;  ///< by t, or by T t + t' if there are two times
 };
 
+/// The non-zero eigenvalues of D with moduli from `from` up to `to`, one for each conjugate pair.
+struct SpectralBin {
+  std::optional<int> sector;  ///< unset: all fields
+  double from = 0;
+  double to = 0;
+  int modes = 0;                          ///< on all these fields together
+  Estimate density;                       ///< their number on a field, over V (to - from)
+  std::optional<Estimate> participation;  ///< their mean, if it was measured and there are any
+};
+
 /// What the user knows of the ensemble, and wants of the fits. Each member is the option of the same name in
 /// docs/constants.md.
 struct Physics {
@@ -155,6 +165,11 @@ struct Analysis {
   std::vector<std::pair<std::string, int>> streams;  ///< the name of each Markov chain, and its fields
   std::string short_chain;  ///< why the errors of the Gamma-method are unreliable; empty if they are not
   Constants constants;
+  /// Up to the modulus below which every field has all its eigenvalues on record.
+  std::vector<SpectralBin> spectral_density;
+  std::vector<std::pair<double, double>> participations;  ///< the modulus and the participation of each mode
+  /// "low" or "mixed" if the two-point functions are those with that average over the low modes, or "none".
+  std::string average = "none";
 };
 
 /// The figures or the report could not be drawn or written, and no image of other data is left in their
@@ -185,6 +200,7 @@ struct AnalyseOptions {
   std::filesystem::path report{};    ///< if set, one HTML page with all tables and figures is written there
   std::filesystem::path pyerrors{};  ///< if set, the observables are written there for that package
   Physics physics{};
+  bool averaged = true;  ///< whether to take the correlators with low-mode averaging, if they were measured
 };
 
 /// Averages what read_sample() gives. The monitor is warned if fields are left out or do not belong together,

@@ -65,10 +65,16 @@ struct Measurement {
   std::vector<double> masses{};    ///< may be empty
   PropagatorOptions propagator{};  ///< `weak` is implied
   double flow_history = 0;         ///< if positive, the unsmeared links are followed along the flow so far
+  /// The first is that of `propagator`, and each further one lies as far as it can from the earlier ones.
+  int sources = 1;
+  bool densities = false;         ///< also the eigenvectors' participation and charge by time slice
+  double vector_accuracy = 1e-7;  ///< as in Overlap::eigenvectors()
+  bool keep_vectors = false;      ///< with `densities`: also the vectors and densities on the whole lattice
 };
 
-/// Measures the field in a gauge file, or "unit:XxYxZxT" or "flux:XxYxZxT:N,M", and writes nothing. A field
-/// that cannot be read or decided gives a result with that status. Throws InputError for a bad option.
+/// Measures the field in a gauge file, or "unit:XxYxZxT", "flux:XxYxZxT:N,M" or "instanton:XxYxZxT:R",
+/// and writes nothing. A field that cannot be read or decided gives a result with that status. Throws
+/// InputError for a bad option.
 ///
 /// The results of the reference backend are doubles, with bounds that include the conversion. Under MPI, a
 /// rank's columns are its slabs.
@@ -115,7 +121,8 @@ struct MeasureReport {
 
 /// Measures those fields that have no result in the folder, and writes one file for each. A file appears
 /// whole or not at all, so a call that was interrupted in whatever way resumes. Several jobs may share a
-/// folder. Under MPI, the report of the first rank is the one that counts.
+/// folder. A call with more masses or sources than the folder has adds those to each result.
+/// Under MPI, the report of the first rank is the one that counts.
 ///
 /// Throws InputError before it starts to work if an option is bad, if the folder was begun with other
 /// parameters, or if an output would replace an input or a file of another kind. Throws std::system_error if

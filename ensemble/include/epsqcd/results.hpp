@@ -44,8 +44,11 @@ struct FieldResult {
   std::optional<int> index;
   std::optional<DiracSpectrum<double>> spectrum;
   std::vector<Propagator<double>> propagators;  ///< `full_residual` is infinite if release 0.1 wrote the file
-  int attempts = 1;                             ///< more than 1 if it was undecided and was tried again
+  int attempts = 1;                             ///< more than 1 if it was tried again, or was extended
   FlowHistory flow{};                           ///< of the unsmeared links; empty unless it was asked for
+  /// By mass and then by source, if there are several sources. `propagators` then holds their means.
+  std::vector<std::vector<Propagator<double>>> by_source{};
+  std::optional<Eigenvectors<double>> eigenvectors{};  ///< their fields and densities may be empty
 
   /// Throws InputError if `field` has no valid extents.
   [[nodiscard]] Dims dims() const;
@@ -53,7 +56,8 @@ struct FieldResult {
 
 void write_result(const std::filesystem::path& path, const FieldResult& result);
 
-/// Reads all but the columns of the propagators.
+/// Reads all but what fills the lattice: the columns of the propagators, and eigenvectors and their
+/// densities.
 [[nodiscard]] FieldResult read_result(const std::filesystem::path& path);
 
 /// Stores Overlap::kernel_modes() with the hash of the links and the parameters that they belong to.
@@ -64,6 +68,27 @@ void write_modes(const std::filesystem::path& path, const GaugeField& field, con
 /// `converged` is 0 if release 0.1 wrote the file.
 [[nodiscard]] SavedModes<double> read_modes(const std::filesystem::path& path, const GaugeField& field,
                                             const KernelParameters& kernel);
+
+/// Reads the eigenvectors of a result file with their fields and densities, if it has those.
+/// Also throws InputError if it has no eigenvectors.
+[[nodiscard]] Eigenvectors<double> read_eigenvectors(const std::filesystem::path& path);
+
+/// How a density becomes a picture of a plane.
+struct PictureOptions {
+  std::string plane = "xy";  ///< two of x, y, z and t: across, and up
+  /// The picture shows the plane through this site. Unset: the sum over the other two directions.
+  std::optional<Dims> through{};
+  std::string title{};
+};
+
+/// Draws a number for each site as a PNG image, with gnuplot. Throws InputError if that is missing or fails.
+void write_picture(const std::filesystem::path& path, const Dims& dims, const std::vector<double>& density,
+                   const PictureOptions& options = {});
+
+/// Writes densities.T.vtk into the folder for each time slice T, which ParaView opens as one series in time.
+/// A name is made of letters, digits and "_".
+void write_vtk(const std::filesystem::path& folder, const Dims& dims,
+               const std::map<std::string, std::vector<double>>& densities);
 
 struct NamedResult : FieldResult {
   std::string name;
@@ -84,10 +109,11 @@ struct Sample {
   /// same parameters.
   std::vector<NamedResult> fields;
   std::vector<LeftOut> left_out;
+  std::vector<std::string> warnings{};  ///< on masses and sources that only some fields have
 };
 
 /// Reads a folder that measure() filled, or is filling. Leaves out the first `skip` fields, and those whose
-/// extents are not the commonest.
+/// extents are not the commonest. Of masses and sources, it keeps those that all fields have.
 /// Throws InputError if no field is left, or if two were measured with different parameters.
 [[nodiscard]] Sample read_sample(const std::filesystem::path& folder, int skip = 0);
 

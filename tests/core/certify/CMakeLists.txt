@@ -4,6 +4,7 @@ find_package(nlohmann_json REQUIRED)
 epsqcd_test(certify
   SOURCES interval_test.cpp algebra_test.cpp premises_test.cpp factorisation_bounds_test.cpp polynomial_test.cpp
           kernel_test.cpp dirac_test.cpp solution_test.cpp correlators_test.cpp claims_test.cpp
+          eigenvectors_test.cpp averages_test.cpp
   LIBRARIES epsqcd::fast nlohmann_json::nlohmann_json)
 
 epsqcd_test(factorisation SOURCES factorisation_test.cpp LIBRARIES epsqcd::core)
