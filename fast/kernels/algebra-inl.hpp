@@ -31,17 +31,17 @@ HWY_INLINE void add_product_tile(T* const* y, std::span<const T* const> basis, c
     EPSQCD_UNROLL
     for (int j = 0; j < Columns; ++j) {
       const P real = broadcast<P>(factors[3 * j]);
-      sums[2 * j] = product_plus(real, first, sums[2 * j]);
-      sums[2 * j + 1] = product_plus(real, second, sums[2 * j + 1]);
+      accumulate<1>(sums[2 * j], real, first);
+      accumulate<1>(sums[2 * j + 1], real, second);
     }
     first = swapped(first);
     second = swapped(second);
-    factors = opaque(factors);
+    hide(factors);
     EPSQCD_UNROLL
     for (int j = 0; j < Columns; ++j) {
       const P imaginary = load_repeated<2, P>(factors + 3 * j + 1);
-      sums[2 * j] = product_plus(imaginary, first, sums[2 * j]);
-      sums[2 * j + 1] = product_plus(imaginary, second, sums[2 * j + 1]);
+      accumulate<1>(sums[2 * j], imaginary, first);
+      accumulate<1>(sums[2 * j + 1], imaginary, second);
     }
     factors += 3 * Columns;
   }
@@ -120,8 +120,7 @@ HWY_INLINE void add_to_tile(TileSums<P, Columns>& sums, const std::array<const T
     for (int part = 0; part < 2; ++part) {
       EPSQCD_UNROLL
       for (int i = 0; i < gram_rows; ++i) {
-        P& sum = sums[2 * (gram_rows * j + i) + part];
-        sum = pinned(product_plus(left[i], right, sum));
+        accumulate<1>(sums[2 * (gram_rows * j + i) + part], left[i], right);
       }
       right = swapped(right);
     }

@@ -62,7 +62,8 @@ struct Wrap {
 /// link, of a clover block or of a weight is stored once for each part of the plane.
 template <class T>
 struct Sweep {
-  /// -U / 2 for each direction, as [site][row][column][re, im]. Each line in x has one more link before it.
+  /// -U / 2 for y and t, and -(1 + i) U / 4 for x and z, as [site][row][column][re, im]. Each line in x has
+  /// one more link before it.
   std::array<const T*, 4> links{};
   std::array<const T*, 4> links_behind{};
   const T* clover = nullptr;  ///< times gamma5, or null
@@ -85,7 +86,7 @@ struct Sweep {
   const T* coefficient = nullptr;  ///< one row
   T* squares = nullptr;            ///< if given, a row that receives the sum of squares of each lane of `out`
   const T* weights = nullptr;      ///< of each site in that sum: 1, or 0 if another part has it too
-  bool prefetch = false;           ///< whether to ask ahead for the streams that come from memory
+  bool prefetch = false;           ///< whether the links come from memory
 };
 
 /// Where the lanes of some sites of a panel are in their columns.

@@ -89,8 +89,13 @@ HWY_INLINE P load_repeated(const typename P::Real* from) {
 /// Hides where a pointer came from. The compiler then loads through it afresh instead of spilling what it
 /// loaded before, and gives it a register instead of repeating base and index in each operand.
 template <class T>
-HWY_INLINE T* opaque(T* pointer) {
+HWY_INLINE void hide(T*& pointer) {
   asm volatile("" : "+r"(pointer));
+}
+
+template <class T>
+HWY_INLINE T* hidden(T* pointer) {
+  hide(pointer);
   return pointer;
 }
 
@@ -127,10 +132,31 @@ HWY_INLINE P add_signed(P a, P b) {
   return Sign > 0 ? add(a, b) : subtract(a, b);
 }
 
-/// c + Sign a b.
+/// sum += Sign a b, here and in the register of the sum. Left alone, GCC copies registers to and fro.
 template <int Sign, class P>
-HWY_INLINE P product_signed(P a, P b, P c) {
-  return Sign > 0 ? product_plus(a, b, c) : product_taken(a, b, c);
+HWY_INLINE void accumulate(P& sum, P a, P b) {
+#if HWY_TARGET == HWY_AVX2
+#define EPSQCD_ACCUMULATE(name) asm volatile(name " %2, %1, %0" : "+x"(raw) : "x"(a.all.raw), "x"(b.all.raw))
+  constexpr bool single = sizeof(typename P::Real) == sizeof(float);
+  auto raw = sum.all.raw;
+  if constexpr (Sign > 0 && single) EPSQCD_ACCUMULATE("vfmadd231ps");
+  if constexpr (Sign < 0 && single) EPSQCD_ACCUMULATE("vfnmadd231ps");
+  if constexpr (Sign > 0 && !single) EPSQCD_ACCUMULATE("vfmadd231pd");
+  if constexpr (Sign < 0 && !single) EPSQCD_ACCUMULATE("vfnmadd231pd");
+  sum.all.raw = raw;
+#else
+  sum = Sign > 0 ? product_plus(a, b, sum) : product_taken(a, b, sum);
+#endif
+}
+
+/// The first term of a sum, or a further one.
+template <class P>
+HWY_INLINE void accumulate(bool first, P& sum, P a, P b) {
+  if (first) {
+    sum = pinned(multiply(a, b));
+  } else {
+    accumulate<1>(sum, a, b);
+  }
 }
 
 /// Swaps the real and imaginary parts of complex numbers in neighbouring lanes.

@@ -1,6 +1,6 @@
 // Q and the Clenshaw step on a strip of one panel. Included once for each instruction set, by kernels.cpp.
 //
-// core/lattice/kernel_bounds.hpp counts the roundings of exactly this order of operations.
+// docs/backends.md counts the roundings of exactly this order of operations.
 
 HWY_BEFORE_NAMESPACE();
 namespace epsqcd::fast::HWY_NAMESPACE {
@@ -32,44 +32,27 @@ HWY_INLINE P projected(const T* psi, int colour) {
                                      load<P>(psi + P::lanes * G::lower(colour)));
 }
 
-/// One upper spin of (1 - gamma) U psi for Step = 1, and of (1 + gamma) U^+ psi for Step = -1. It takes ten
-/// registers, and its six sums do not wait for each other.
+/// Adds the terms of colour k to one upper spin of (1 - gamma) U psi for Step = 1, and of (1 + gamma) U^+ psi
+/// for Step = -1. Directions x and z start their sums, and y and t go on with them.
 template <int Mu, int Spin, int Step, int Fold, class P, class T>
-HWY_INLINE Colours<P> hop(const T* link, const T* psi) {
-  link = opaque(link);
-  const auto entry = [link](int row, int column) {
-    return link + Fold * (Step > 0 ? 6 * row + 2 * column : 6 * column + 2 * row);
+HWY_INLINE void add_colour(Colours<P>& sums, const T* link, const T* psi, int k) {
+  const auto entry = [link, k](int row) {
+    return link + Fold * (Step > 0 ? 6 * row + 2 * k : 6 * k + 2 * row);
   };
-  Colours<P> sums{};
+  const P re = pinned(projected<Gamma<Mu, Spin, 0>, Step, P>(psi, k));
+  const P im = pinned(projected<Gamma<Mu, Spin, 1>, Step, P>(psi, k));
   EPSQCD_UNROLL
-  for (int k = 0; k < 3; ++k) {
-    const P re = pinned(projected<Gamma<Mu, Spin, 0>, Step, P>(psi, k));
-    const P im = pinned(projected<Gamma<Mu, Spin, 1>, Step, P>(psi, k));
-    EPSQCD_UNROLL
-    for (int c = 0; c < 3; ++c) {
-      const P u = load_repeated<Fold, P>(entry(c, k));
-      sums[2 * c] = pinned(k == 0 ? multiply(u, re) : product_plus(u, re, sums[2 * c]));
-      sums[2 * c + 1] = pinned(k == 0 ? multiply(u, im) : product_plus(u, im, sums[2 * c + 1]));
-    }
-    EPSQCD_UNROLL
-    for (int c = 0; c < 3; ++c) {
-      const P u = load_repeated<Fold, P>(entry(c, k) + Fold);
-      sums[2 * c] = pinned(product_signed<-Step>(u, im, sums[2 * c]));
-      sums[2 * c + 1] = pinned(product_signed<Step>(u, re, sums[2 * c + 1]));
-    }
+  for (int c = 0; c < 3; ++c) {
+    const P u = load_repeated<Fold, P>(entry(c));
+    accumulate(k == 0 && Mu % 2 == 0, sums[2 * c], u, re);
+    accumulate(k == 0 && Mu % 2 == 0, sums[2 * c + 1], u, im);
   }
-  return sums;
-}
-
-/// Adds one real of both hops to the upper spin and, times gamma5, to the lower one. The first sets them.
-template <class G, bool First, class P, class T>
-HWY_INLINE void add_hops(T* sums, int colour, P forward, P backward) {
-  T* const upper = sums + P::lanes * G::upper(colour);
-  T* const lower = sums + P::lanes * G::lower(colour);
-  const P sum = add(forward, backward);
-  const P difference = G::sign > 0 ? subtract(forward, backward) : subtract(backward, forward);
-  store(First ? sum : add(sum, load<P>(upper)), upper);
-  store(First ? difference : add(difference, load<P>(lower)), lower);
+  EPSQCD_UNROLL
+  for (int c = 0; c < 3; ++c) {
+    const P u = load_repeated<Fold, P>(entry(c) + Fold);
+    accumulate<-Step>(sums[2 * c], u, im);
+    accumulate<Step>(sums[2 * c + 1], u, re);
+  }
 }
 
 /// The operands of one direction at one site.
@@ -81,26 +64,81 @@ struct Hops {
   const T* behind;
 };
 
+/// `link_at` counts reals from the strip's first link.
+template <int Mu, class T>
+HWY_INLINE Hops<T> hops_of(const Sweep<T>& sweep, std::ptrdiff_t link_at, const T* ahead, const T* behind) {
+  return {sweep.links[Mu] + link_at, hidden(ahead), sweep.links_behind[Mu] + link_at, hidden(behind)};
+}
+
+/// The two hops take turns, so that twelve sums are under way. Three more registers are all that they need.
 template <int Mu, int Spin, int Fold, class P, class T>
-HWY_INLINE void add_spin(T* sums, const Hops<T>& hops) {
-  const Colours<P> forward = hop<Mu, Spin, 1, Fold, P>(hops.link, hops.ahead);
-  const Colours<P> backward = hop<Mu, Spin, -1, Fold, P>(hops.link_behind, hops.behind);
-  sums = opaque(sums);
+HWY_INLINE void add_hops(Colours<P>& forward, Colours<P>& backward, Hops<T> hops) {
+  hide(hops.link);
+  hide(hops.link_behind);
   EPSQCD_UNROLL
-  for (int c = 0; c < 3; ++c) {
-    add_hops<Gamma<Mu, Spin, 0>, Mu == 0>(sums, c, forward[2 * c], backward[2 * c]);
-    add_hops<Gamma<Mu, Spin, 1>, Mu == 0>(sums, c, forward[2 * c + 1], backward[2 * c + 1]);
+  for (int k = 0; k < 3; ++k) {
+    add_colour<Mu, Spin, 1, Fold>(forward, hops.link, hops.ahead, k);
+    add_colour<Mu, Spin, -1, Fold>(backward, hops.link_behind, hops.behind, k);
   }
 }
 
-/// Adds both hops of a direction to the sums of a site. `link_at` counts reals from the strip's first link.
-template <int Mu, int Fold, class P, class T>
-HWY_INLINE void add_direction(T* sums, const Sweep<T>& sweep, std::ptrdiff_t link_at, const T* ahead,
-                              const T* behind) {
-  const Hops<T> hops{sweep.links[Mu] + link_at, opaque(ahead), sweep.links_behind[Mu] + link_at,
-                     opaque(behind)};
-  add_spin<Mu, 0, Fold, P>(sums, hops);
-  add_spin<Mu, 1, Fold, P>(sums, hops);
+/// Reals of a site: those of an upper spin, and then those of the lower spin that gamma_mu joins to it.
+template <class P>
+using TwoSpins = std::array<P, 2 * spin_reals>;
+
+template <int Mu, int Spin>
+constexpr int place_in_site(int i) {
+  return i < spin_reals ? Gamma<Mu, Spin, 0>::upper(0) + i
+                        : spin_reals * (Gamma<Mu, Spin, 0>::other_spin - 1) + i;
+}
+
+/// The hops in direction Mu and in the next one, times gamma5, on two spins.
+///
+/// Hops f ahead and b behind add f + b to the upper spin and conj(v) (f - b) to the lower one, where v is the
+/// entry of gamma. The entries of the two directions differ by a factor of i or -i. So the first direction's
+/// part is what the second would make of g + g' and i (g' - g), in one order or the other, with g = f (1 + i)
+/// / 2 and g' = b (1 - i) / 2. These factors are in its links, and the second direction's products are added
+/// straight on.
+template <int Mu, int Spin, int Fold, class P, class T>
+HWY_INLINE TwoSpins<P> two_directions(const Hops<T>& first, const Hops<T>& second) {
+  using Re = Gamma<Mu + 1, Spin, 0>;
+  static_assert(Re::real && !Gamma<Mu, Spin, 0>::real && Re::other_spin == Gamma<Mu, Spin, 0>::other_spin);
+  Colours<P> g{};
+  Colours<P> g_behind{};
+  add_hops<Mu, Spin, Fold>(g, g_behind, first);
+  Colours<P> sum{};
+  Colours<P> turned{};
+  EPSQCD_UNROLL
+  for (int i = 0; i < spin_reals; ++i) {
+    sum[i] = pinned(add(g[i], g_behind[i]));
+    turned[i ^ 1] = pinned(i % 2 == 0 ? subtract(g_behind[i], g[i]) : subtract(g[i], g_behind[i]));
+  }
+  constexpr bool in_order = Re::sign * Gamma<Mu, Spin, 0>::sign > 0;
+  Colours<P> f = in_order ? sum : turned;
+  Colours<P> b = in_order ? turned : sum;
+  add_hops<Mu + 1, Spin, Fold>(f, b, second);
+  TwoSpins<P> result{};
+  EPSQCD_UNROLL
+  for (int i = 0; i < spin_reals; ++i) {
+    result[i] = pinned(add(f[i], b[i]));
+    result[spin_reals + i] = pinned(Re::sign > 0 ? subtract(f[i], b[i]) : subtract(b[i], f[i]));
+  }
+  return result;
+}
+
+/// Sets two spins of the sums of a site to the hops in x and y, and the diagonal.
+template <int Spin, int Fold, class P, class T>
+HWY_INLINE void start_spins(const Sweep<T>& sweep, const T* in, const Hops<T>& x, const Hops<T>& y, T* sums) {
+  const TwoSpins<P> hops = two_directions<0, Spin, Fold, P>(x, y);
+  const P diagonal = broadcast<P>(sweep.diagonal);
+  hide(sums);
+  EPSQCD_UNROLL
+  for (int i = 0; i < 2 * spin_reals; ++i) {
+    const int place = P::lanes * place_in_site<0, Spin>(i);
+    const P own = load<P>(in + place);
+    store(i < spin_reals ? product_plus(diagonal, own, hops[i]) : product_taken(diagonal, own, hops[i]),
+          sums + place);
+  }
 }
 
 /// Adds a clover block times two spins to their sums. The product is summed by itself, in twelve registers.
@@ -110,7 +148,7 @@ HWY_INLINE void add_clover_block(T* sums, const T* block, const T* psi) {
   std::array<P, 2 * size> product{};
   EPSQCD_UNROLL
   for (int k = 0; k < size; ++k) {
-    block = opaque(block);
+    hide(block);
     const P re = pinned(load<P>(psi + P::lanes * 2 * k));
     const P im = pinned(load<P>(psi + P::lanes * (2 * k + 1)));
     const auto entry = [block, k](int row) {
@@ -121,17 +159,16 @@ HWY_INLINE void add_clover_block(T* sums, const T* block, const T* psi) {
     EPSQCD_UNROLL
     for (int r = 0; r < size; ++r) {
       const P a = load_repeated<Fold, P>(entry(r));
-      product[2 * r] = pinned(k == 0 ? multiply(a, re) : product_plus(a, re, product[2 * r]));
-      product[2 * r + 1] = pinned(k == 0 ? multiply(a, im) : product_plus(a, im, product[2 * r + 1]));
+      accumulate(k == 0, product[2 * r], a, re);
+      accumulate(k == 0, product[2 * r + 1], a, im);
     }
     EPSQCD_UNROLL
     for (int r = 0; r < size; ++r) {
       if (r == k) continue;
       const P a = load_repeated<Fold, P>(entry(r) + Fold);
-      P& real = product[2 * r];
-      P& imaginary = product[2 * r + 1];
-      real = pinned(r < k ? product_taken(a, im, real) : product_plus(a, im, real));
-      imaginary = pinned(r < k ? product_plus(a, re, imaginary) : product_taken(a, re, imaginary));
+      // Below the diagonal, the entry is the conjugate of the stored one.
+      accumulate<1>(product[2 * r + (r < k ? 1 : 0)], a, r < k ? re : im);
+      accumulate<-1>(product[2 * r + (r < k ? 0 : 1)], a, r < k ? im : re);
     }
   }
   EPSQCD_UNROLL
@@ -139,77 +176,94 @@ HWY_INLINE void add_clover_block(T* sums, const T* block, const T* psi) {
     store(add(product[i], load<P>(sums + P::lanes * i)), sums + P::lanes * i);
 }
 
+/// Where the lanes of a vector go at the edge of a folded plane.
+template <int Fold, class P, class T>
+HWY_INLINE auto lane_order(const Wrap<T>& wrap) {
+  // A shuffle within 16 bytes is four times as fast on AMD's cores.
+  if constexpr (Fold * sizeof(T) <= 16) {
+    return hn::LoadU(hn::Repartition<std::uint8_t, typename P::Tag>(), wrap.bytes.data());
+  } else {
+    return hn::SetTableIndices(typename P::Tag(), wrap.lanes.data());
+  }
+}
+
+template <int Fold, class P, class Order>
+HWY_INLINE P reordered(P a, Order order) {
+  if constexpr (Fold * sizeof(typename P::Real) <= 16) {
+    return {
+        hn::BitCast(typename P::Tag(), hn::TableLookupBytes(hn::BitCast(hn::DFromV<Order>(), a.all), order))};
+  } else {
+    return {hn::TableLookupLanes(a.all, order)};
+  }
+}
+
 /// The site at the edge of a folded plane, with its lanes where a hop across that edge needs them. `inward`
 /// leads to the next site from the edge. The result is in `room`, unless no lane has to move.
 template <int Fold, class P, class T>
-HWY_INLINE const T* wrapped(const Wrap<T>* wrap, const T* edge, [[maybe_unused]] std::ptrdiff_t inward,
-                            [[maybe_unused]] T* room) {
+HWY_INLINE const T* wrapped([[maybe_unused]] const Wrap<T>* wrap, const T* edge,
+                            [[maybe_unused]] std::ptrdiff_t inward, [[maybe_unused]] T* room) {
   if constexpr (Fold > 1) {
     if (wrap == nullptr) return edge;
-    const typename P::Tag tag;
+    const auto order = lane_order<Fold, P>(*wrap);
     if (wrap->uneven) {
-      const auto further = hn::Gt(hn::LoadU(tag, wrap->further.data()), hn::Zero(tag));
-      for (int at = 0; at < site_reals * P::lanes; at += P::lanes)
-        store(P{hn::IfThenElse(further, hn::LoadU(tag, edge + inward + at), hn::LoadU(tag, edge + at))},
-              room + at);
-      edge = room;
-    }
-    // A shuffle within 16 bytes is four times as fast on AMD's cores.
-    if constexpr (Fold * sizeof(T) <= 16) {
-      const hn::Repartition<std::uint8_t, typename P::Tag> byte_tag;
-      const auto bytes = hn::LoadU(byte_tag, wrap->bytes.data());
+      const auto further = hn::Gt(load<P>(wrap->further.data()).all, broadcast<P>(0).all);
+      const T* const next = hidden(edge + inward);
       EPSQCD_UNROLL
       for (int at = 0; at < site_reals * P::lanes; at += P::lanes) {
-        const auto moved = hn::TableLookupBytes(hn::BitCast(byte_tag, hn::LoadU(tag, edge + at)), bytes);
-        store(P{hn::BitCast(tag, moved)}, room + at);
+        const P chosen{hn::IfThenElse(further, load<P>(next + at).all, load<P>(edge + at).all)};
+        store(reordered<Fold>(chosen, order), room + at);
       }
     } else {
-      const auto lanes = hn::SetTableIndices(tag, wrap->lanes.data());
       EPSQCD_UNROLL
       for (int at = 0; at < site_reals * P::lanes; at += P::lanes)
-        store(P{hn::TableLookupLanes(hn::LoadU(tag, edge + at), lanes)}, room + at);
+        store(reordered<Fold>(load<P>(edge + at), order), room + at);
     }
     return room;
   }
   return edge;
 }
 
-/// Asks for the next site's share of a stream.
+/// Asks for one site's share of a stream, some sites before it is needed.
 template <int Reals, class T>
 HWY_INLINE void prefetch(const T* site) {
   constexpr int bytes = Reals * sizeof(T);
   EPSQCD_UNROLL
   for (int offset = 0; offset < bytes; offset += 64)
-    __builtin_prefetch(reinterpret_cast<const char*>(site) + std::max(768, bytes) + offset);
+    __builtin_prefetch(reinterpret_cast<const char*>(site) + std::max(1536, 2 * bytes) + offset);
 }
 
-/// Completes Q on the site that starts at real `at` of the strip, does the step's algebra if there is one,
-/// and stores the result. Returns the sum of its squares.
-template <bool Step, class P, class T>
-HWY_INLINE P finish_site(const Sweep<T>& sweep, std::ptrdiff_t at, const T* sums) {
-  sums = opaque(sums);
-  const T* const in = opaque(sweep.in + at);
-  T* const out = opaque(sweep.out + at);
-  const T* const source = Step ? opaque(sweep.source + at) : nullptr;
-  const T* const last = Step ? opaque(sweep.last + at) : nullptr;
-  const P diagonal = broadcast<P>(sweep.diagonal);
-  const P alpha = broadcast<P>(sweep.alpha);
-  const P beta = broadcast<P>(sweep.beta);
-  const P coefficient = Step ? load<P>(sweep.coefficient) : alpha;
-  std::array<P, 4> squares{};
+/// Completes Q on two spins of the site that starts at real `at` of the strip, does the step's algebra if
+/// there is one, and stores the result.
+template <int Spin, int Fold, class P, class T>
+HWY_INLINE void finish_spins(const Sweep<T>& sweep, std::ptrdiff_t at, const Hops<T>& z, const Hops<T>& t,
+                             const T* sums, const T* weight) {
+  constexpr auto place = [](int i) { return P::lanes * place_in_site<2, Spin>(i); };
+  TwoSpins<P> values = two_directions<2, Spin, Fold, P>(z, t);
+  T* const out = hidden(sweep.out + at);
+  hide(sums);
   EPSQCD_UNROLL
-  for (int r = 0; r < site_reals; ++r) {
-    const int i = P::lanes * r;
-    P value = r < site_reals / 2 ? product_plus(diagonal, load<P>(in + i), load<P>(sums + i))
-                                 : product_taken(diagonal, load<P>(in + i), load<P>(sums + i));
-    if constexpr (Step) {
-      const P rest = product_minus(coefficient, load<P>(source + i), load<P>(out + i));
-      value = product_plus(alpha, value, product_taken(beta, load<P>(last + i), rest));
+  for (int i = 0; i < 2 * spin_reals; ++i) values[i] = pinned(add(values[i], load<P>(sums + place(i))));
+  if (sweep.source != nullptr) {
+    const T* const source = hidden(sweep.source + at);
+    const T* const last = hidden(sweep.last + at);
+    const P alpha = broadcast<P>(sweep.alpha);
+    const P beta = broadcast<P>(sweep.beta);
+    const P coefficient = load<P>(sweep.coefficient);
+    EPSQCD_UNROLL
+    for (int i = 0; i < 2 * spin_reals; ++i) {
+      const P rest = product_minus(coefficient, load<P>(source + place(i)), load<P>(out + place(i)));
+      values[i] = pinned(product_plus(alpha, values[i], product_taken(beta, load<P>(last + place(i)), rest)));
     }
-    store(value, out + i);
-    squares[r % 4] = pinned(r < 4 ? multiply(value, value) : product_plus(value, value, squares[r % 4]));
   }
-  return add(add(squares[0], squares[1]), add(squares[2], squares[3]));
+  T* const squares = sweep.squares;
+  EPSQCD_UNROLL
+  for (int i = 0; i < 2 * spin_reals; ++i) store(values[i], out + place(i));
+  if (squares == nullptr) return;
+  std::array<P, 3> parts{};
+  EPSQCD_UNROLL
+  for (int i = 0; i < 2 * spin_reals; ++i) accumulate(i < 3, parts[i % 3], values[i], values[i]);
+  const P sum = add(add(parts[0], parts[1]), parts[2]);
+  store(product_plus(load_repeated<Fold, P>(weight), sum, load<P>(squares)), squares);
 }
 
 template <class P, int Fold, class T = typename P::Real>
@@ -217,50 +271,54 @@ void sweep_strip(const Sweep<T>& sweep) {
   // All distances are in reals.
   constexpr int site = site_reals * P::lanes;
   constexpr int link = link_reals * Fold;
+  constexpr int clover = clover_reals * Fold;
   const std::ptrdiff_t line = std::ptrdiff_t{site} * sweep.line_sites;
   const std::ptrdiff_t end = std::ptrdiff_t{site} * sweep.sites;
-  // The sums of a site do not fit in the registers.
-  alignas(64) std::array<T, 3 * site> room;
+  // The sums of a site, and its neighbours from other lanes.
+  alignas(64) std::array<T, 5 * site> room;
   T* const sums = room.data();
-  T* const room_ahead = sums + site;
-  T* const room_behind = room_ahead + site;
+  // The first application of a step meets the links and the slice ahead, and the second meets the source.
+  const T* const stream = sweep.source != nullptr ? sweep.source : sweep.ahead[2];
+  const bool prefetch_terms = sweep.prefetch && sweep.source == nullptr;
   if (sweep.squares != nullptr) store(broadcast<P>(0), sweep.squares);
   for (std::ptrdiff_t start = 0, index = 0, x_link = 0; start < end; start += line, x_link += link) {
     for (std::ptrdiff_t x = 0; x < line; x += site, x_link += link, ++index) {
       const std::ptrdiff_t at = start + x;
       const T* const in = sweep.in + at;
-      if (sweep.prefetch) prefetch<site>(sweep.ahead[2] + at);
-      add_direction<0, Fold, P>(
-          sums, sweep, x_link,
-          x + site < line ? in + site : wrapped<Fold, P>(sweep.wraps_ahead[0], in - x, site, room_ahead),
-          x > 0 ? in - site : wrapped<Fold, P>(sweep.wraps_behind[0], in + line - site, -site, room_behind));
-      if (sweep.prefetch) prefetch<site>(sweep.out + at);
-      add_direction<1, Fold, P>(
-          sums, sweep, link * index,
-          start + line < end ? in + line
-                             : wrapped<Fold, P>(sweep.wraps_ahead[1], sweep.ahead[0] + x, line, room_ahead),
+      const Hops<T> along_x = hops_of<0>(
+          sweep, x_link,
+          x + site < line ? in + site : wrapped<Fold, P>(sweep.wraps_ahead[0], in - x, site, sums + site),
+          x > 0 ? in - site
+                : wrapped<Fold, P>(sweep.wraps_behind[0], in + line - site, -site, sums + 2 * site));
+      const Hops<T> along_y = hops_of<1>(
+          sweep, link * index,
+          start + line < end
+              ? in + line
+              : wrapped<Fold, P>(sweep.wraps_ahead[1], sweep.ahead[0] + x, line, sums + 3 * site),
           start > 0 ? in - line
-                    : wrapped<Fold, P>(sweep.wraps_behind[1], sweep.behind[0] + x, -line, room_behind));
-      if (sweep.prefetch && sweep.source != nullptr) prefetch<site>(sweep.source + at);
-      add_direction<2, Fold, P>(sums, sweep, link * index, sweep.ahead[1] + at, sweep.behind[1] + at);
-      if (sweep.prefetch && sweep.source == nullptr) {
-        prefetch<link>(sweep.links[0] + x_link);
-        for (int mu = 1; mu < 4; ++mu) prefetch<link>(sweep.links[mu] + link * index);
+                    : wrapped<Fold, P>(sweep.wraps_behind[1], sweep.behind[0] + x, -line, sums + 4 * site));
+      prefetch<site>(stream + at);
+      start_spins<0, Fold, P>(sweep, hidden(in), along_x, along_y, sums);
+      if (sweep.source != nullptr) prefetch<site>(sweep.out + at);
+      if (prefetch_terms) {
+        prefetch<link>(along_x.link);
+        prefetch<link>(along_y.link);
       }
-      add_direction<3, Fold, P>(sums, sweep, link * index, sweep.ahead[2] + at, sweep.behind[2] + at);
-      if (sweep.clover != nullptr) {
-        for (int half = 0; half < 2; ++half) {
-          add_clover_block<Fold, P>(opaque(sums + site / 2 * half),
-                                    sweep.clover + clover_reals / 2 * Fold * (2 * index + half),
-                                    in + site / 2 * half);
-        }
+      start_spins<1, Fold, P>(sweep, hidden(in), along_x, along_y, sums);
+      for (int half = 0; sweep.clover != nullptr && half < 2; ++half) {
+        const T* const block = sweep.clover + clover * index + clover / 2 * half;
+        prefetch<clover / 2>(block);
+        add_clover_block<Fold, P>(hidden(sums + site / 2 * half), block, hidden(in + site / 2 * half));
       }
-      const P squares = sweep.source != nullptr ? finish_site<true, P>(sweep, at, sums)
-                                                : finish_site<false, P>(sweep, at, sums);
-      if (sweep.squares != nullptr) {
-        const P weight = load_repeated<Fold, P>(sweep.weights + Fold * index);
-        store(product_plus(weight, squares, load<P>(sweep.squares)), sweep.squares);
+      const Hops<T> along_z = hops_of<2>(sweep, link * index, sweep.ahead[1] + at, sweep.behind[1] + at);
+      const Hops<T> along_t = hops_of<3>(sweep, link * index, sweep.ahead[2] + at, sweep.behind[2] + at);
+      const T* const weight = sweep.weights + Fold * index;
+      finish_spins<0, Fold, P>(sweep, at, along_z, along_t, sums, weight);
+      if (prefetch_terms) {
+        prefetch<link>(along_z.link);
+        prefetch<link>(along_t.link);
       }
+      finish_spins<1, Fold, P>(sweep, at, along_z, along_t, sums, weight);
     }
   }
 }

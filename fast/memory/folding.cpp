@@ -5,10 +5,12 @@
 namespace epsqcd::fast {
 namespace {
 
-// The time for a site of a panel grows by these parts: if no two lanes share a link, and for each hop that
-// has to change lanes. A second group makes the threads wait for each other more often.
-constexpr double link_cost = 0.3;
-constexpr double wrap_cost = 0.05;
+// The time for a site of a panel grows by these parts, as measured on Zen 3: if no two lanes share a link, if
+// the planes take as much cache as without folding, and for each hop that has to change lanes. A second group
+// makes the threads wait for each other more often.
+constexpr double link_cost = 0.12;
+constexpr double cache_cost = 0.06;
+constexpr double wrap_cost = 0.04;
 constexpr double second_group_cost = 0.05;
 
 /// The number of a part along one direction.
@@ -25,7 +27,7 @@ bool is_short(const Folding& folding, int mu, int number) {
 }
 
 double panel_cost(const Folding& folding) {
-  double site = 1 + link_cost / folding.columns();
+  double site = 1 + link_cost / folding.columns() + cache_cost / folding.fold();
   for (const int mu : {0, 1}) site += folding.parts[mu] > 1 ? 2 * wrap_cost / folding.length(mu) : 0;
   return site * folding.length(0) * folding.length(1);
 }

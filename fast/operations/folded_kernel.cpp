@@ -34,13 +34,19 @@ FoldedKernel<T>::FoldedKernel(const Context& context, const Folding& folding, do
     : context_(context),
       folding_(folding),
       dims_(folding.folded(context.dims)),
-      strips_(context.partition, dims_),
+      strips_(context.partition, dims_, static_cast<int>(sizeof(T) * reals())),
       s_(s),
       kernel_(context.kernels<T>().sweep[std::countr_zero(static_cast<unsigned>(folding.fold()))]),
       wraps_ahead_{folding.wrap<T>(0, 1), folding.wrap<T>(1, 1)},
       wraps_behind_{folding.wrap<T>(0, -1), folding.wrap<T>(1, -1)} {
-  for (int mu = 0; mu < 4; ++mu)
-    links_[mu] = context.pool->acquire(sizeof(T) * link_reals * folding.fold() * sites_in(link_dims(mu)));
+  for (int mu = 0; mu < 4; ++mu) {
+    std::int64_t reals = link_reals * folding.fold();
+    for (int nu = 0; nu < 4; ++nu) {
+      link_steps_[mu][nu] = reals;
+      reals *= link_dims(mu)[nu];
+    }
+    links_[mu] = context.pool->acquire(sizeof(T) * reals);
+  }
   for (std::int64_t site = 0; site < plane_sites(); ++site) {
     const Dims at = site_coordinates(dims_, site);
     for (int part = 0; part < folding.fold(); ++part) weights_.push_back(folding.is_copy(at, part) ? 0 : 1);
@@ -63,8 +69,8 @@ FoldedKernel<T>::FoldedKernel(const Context& context, const KernelTerms& terms, 
     std::int64_t site = partition.padded_site(site_rank(dims_, at));
     if (behind) site = neighbour(partition.padded_dims(), site, mu, -1);
     for (const std::complex<double>& entry : terms.link(site, mu)) {
-      *to++ = static_cast<T>(-0.5 * entry.real());
-      *to++ = static_cast<T>(-0.5 * entry.imag());
+      *to++ = static_cast<T>(mu % 2 == 0 ? -0.25 * (entry.real() - entry.imag()) : -0.5 * entry.real());
+      *to++ = static_cast<T>(mu % 2 == 0 ? -0.25 * (entry.real() + entry.imag()) : -0.5 * entry.imag());
     }
   });
   if (terms.clover().empty()) return;
@@ -100,9 +106,10 @@ Dims FoldedKernel<T>::link_dims(int mu) const {
 }
 
 template <class T>
-T* FoldedKernel<T>::link(int mu, Dims at) const {
-  ++at[mu];
-  return static_cast<T*>(links_[mu].get()) + link_reals * folding_.fold() * site_rank(link_dims(mu), at);
+T* FoldedKernel<T>::link(int mu, const Dims& at) const {
+  const auto& steps = link_steps_[mu];
+  return static_cast<T*>(links_[mu].get()) + steps[mu] + steps[0] * at[0] + steps[1] * at[1] +
+         steps[2] * at[2] + steps[3] * at[3];
 }
 
 template <class T>
@@ -135,10 +142,8 @@ template <class T>
 Sweep<T> FoldedKernel<T>::terms_on(const Strip& strip) const {
   Sweep<T> result;
   for (int mu = 0; mu < 4; ++mu) {
-    Dims behind = strip.at;
-    --behind[mu];
     result.links[mu] = link(mu, strip.at);
-    result.links_behind[mu] = link(mu, behind);
+    result.links_behind[mu] = result.links[mu] - link_steps_[mu][mu];
   }
   if (clover_) result.clover = clover(strip.at);
   result.diagonal = static_cast<T>(3 - s_);

@@ -68,7 +68,7 @@ class FoldedKernel {
   [[nodiscard]] std::int64_t plane_sites() const { return std::int64_t{dims_[0]} * dims_[1]; }
   /// The links of a direction have one more layer of sites, behind the folded slab.
   [[nodiscard]] Dims link_dims(int mu) const;
-  [[nodiscard]] T* link(int mu, Dims at) const;
+  [[nodiscard]] T* link(int mu, const Dims& at) const;
   [[nodiscard]] T* clover(const Dims& at) const;
   /// Call visit(mu, at) for each link, and visit(at) for each site, on a team.
   template <class Visit>
@@ -84,6 +84,8 @@ class FoldedKernel {
   double s_;
   void (*kernel_)(const Sweep<T>&);
   std::array<Pool::Buffer, 4> links_;
+  std::array<std::array<std::int64_t, 4>, 4>
+      link_steps_{};  ///< the reals from a link of [mu] to the next along [nu]
   Pool::Buffer clover_;
   std::array<Wrap<T>, 2> wraps_ahead_;
   std::array<Wrap<T>, 2> wraps_behind_;

@@ -234,8 +234,8 @@ class Recursion {
     Sweep<T> sweep = task.second ? kernel_.sweep(task.strip, middle, iterate(space, k, task.strip))
                                  : kernel_.sweep(task.strip, last, middle(task.strip));
     if (task.second) {
-      sweep.source = kernel_.strip_of(space.source, task.strip);
       sweep.last = last(task.strip);
+      sweep.source = kernel_.strip_of(space.source, task.strip);
       sweep.alpha = k == 0 ? alpha_ / 2 : alpha_;
       sweep.beta = k == 0 ? beta_ / 2 : beta_;
       sweep.coefficient = coefficients(k, batch.first + place).data();

@@ -112,13 +112,13 @@ Block Wilson<T>::series(const KernelSeries<double>& series, const Block& block,
   context_.partition.communicator().add_up(squares->all());
   const std::vector<double> source_squares = dots(context_, block, block);
 
-  // From computed sums of squares to bounds on norms. A site has 9 roundings, and the parts of a plane have
-  // up to 15 in double. The extra depth covers the roundings of norm() itself.
+  // From computed sums of squares to bounds on norms. Half a site has 7 roundings, and the parts of a plane
+  // have up to 15 in double. The extra depth covers the roundings of norm() itself.
   const FloatingPointMode mode;
   const Dims& dims = context_.partition.dims();
   const std::int64_t most_strips =
       std::int64_t{std::max(1, dims[1] / Strips::least_lines)} * dims[2] * dims[3];
-  const Interval lost = rounding_growth(strip_sites + 9 + 8, rounding_.unit) +
+  const Interval lost = rounding_growth(2 * strip_sites + 7 + 8, rounding_.unit) +
                         rounding_growth(16 + 16, 0x1p-53) + ReproducibleSum::relative_error(most_strips) +
                         rounding_.sum;
   const double growth = (1 / (1 - lost)).upper();

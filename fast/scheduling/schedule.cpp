@@ -6,14 +6,12 @@ namespace epsqcd::fast {
 namespace {
 
 /// The sites that a tile has in one plane. A plane of up to this size is one strip.
-constexpr int tile_plane_sites = 64;
-
-/// The most sites in a strip of a larger plane, unless one line has more. The second application lags one
+constexpr int tile_plane_sites = 128;
+/// The most sites in a strip of a larger plane, unless two lines have more. The second application lags one
 /// strip behind the first in y, so it finds its input in the cache only if a tile has several.
-constexpr int strip_sites = 32;
-
-/// The sites that a tile has on one time slice. A wavefront keeps about 14 times as many in the cache.
-constexpr int tile_sites = 128;
+constexpr int strip_sites = 64;
+/// What a tile has of a panel on one time slice. A wavefront keeps about ten times as much in the last cache.
+constexpr int tile_bytes = 384 << 10;
 /// An exchange is overlapped with a thread's work on this many sites, but on no less than a sixteenth of its
 /// share and no more than half.
 constexpr int cover_sites = 512;
@@ -33,7 +31,7 @@ void mark_faces(Strip& strip, const Partition& partition, const Dims& dims) {
 
 }  // namespace
 
-Strips::Strips(const Partition& partition, const Dims& dims) {
+Strips::Strips(const Partition& partition, const Dims& dims, int site_bytes) {
   const int most_lines = dims[1] <= tile_plane_sites / dims[0] ? dims[1] : std::max(1, strip_sites / dims[0]);
   const int plane_strips = std::max(1, std::min(parts_needed(dims[1], most_lines), dims[1] / least_lines));
   const auto first_line = [&](int strip) {
@@ -62,6 +60,7 @@ Strips::Strips(const Partition& partition, const Dims& dims) {
     const int mu = face_direction(face);
     if (partition.is_split(mu)) face_sites_[face] = first / dims[mu];
   }
+  const int tile_sites = tile_bytes / site_bytes;
   const int tile_strips = std::min(plane_strips, std::max(2, tile_plane_sites / max_sites_));
   const int tiles = parts_needed(dims[2], std::max(2, tile_sites / (tile_strips * max_sites_)));
   for (int tile = 0; tile < tiles; ++tile) {

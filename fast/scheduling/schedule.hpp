@@ -62,8 +62,8 @@ class Strips {
   /// A strip has at least this many lines if its plane does, as a hop to another part may skip one.
   static constexpr int least_lines = 2;
 
-  /// `dims` are those of the folded slab.
-  Strips(const Partition& partition, const Dims& dims);
+  /// `dims` are those of the folded slab, on each site of which a panel has `site_bytes`.
+  Strips(const Partition& partition, const Dims& dims, int site_bytes);
 
   [[nodiscard]] std::int64_t sites() const { return strips_.back().first + strips_.back().sites; }
   /// The sites on a face, or 0 if that direction is not split.
