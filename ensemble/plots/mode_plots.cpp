@@ -61,7 +61,7 @@ std::vector<Figure> spectral_density_panels(const Analysis& analysis) {
 
 Figure participation_figure(const Analysis& analysis) {
   Figure figure(
-      "set xlabel 'a |λ|'\nset ylabel 'participation V Σ (ψ†ψ)²'\nset xrange [0:*]\nset yrange [1:*]\n"
+      "set xlabel 'a |λ|'\nset ylabel 'participation V Σ (ψ†ψ)²'\nset xrange [0:*]\nset yrange [0.95:*]\n"
       "set offsets 0, graph 0.02, graph 0.05, 0\n");
   std::string rows;
   for (const auto& [modulus, participation] : analysis.participations)

@@ -63,7 +63,8 @@ Established<EnclosedEigenvectors<Real>> enclose_eigenvectors(const EnclosedSign<
       const Interval distance = min(Interval::around(mode.value.imag()), min(inward, lower(end) - size));
       mode.cluster = first;
       mode.error = errors.emplace_back((mode.residual / max(distance, 0)).upper());
-      mode.outside = (mode.residual / max(min(size, result.others - size), 0)).upper();
+      const Interval upward = result.others - size;
+      mode.outside = (mode.residual / max(gap->index == 0 ? upward : min(size, upward), 0)).upper();
     }
     require_premise(basis_distance(result.basis, errors).upper() < 1,
                     "the eigenvector of D at {:.3e} cannot be told from its neighbours", moduli[first].upper);

@@ -67,7 +67,7 @@ class EigenvectorBounds : public Derivation {
       EXPECT_EQ(mode.cluster, first);
       EXPECT_EQ(mode.residual, residuals[k]);
       EXPECT_TRUE(is_above(mode.error, residuals[k] / apart, 1e-10));
-      EXPECT_TRUE(is_above(mode.outside, residuals[k] / std::min(size, lower(count) - size), 1e-10));
+      EXPECT_TRUE(is_above(mode.outside, residuals[k] / (lower(count) - size), 1e-10));
     }
   }
 
@@ -93,6 +93,16 @@ TEST_F(EigenvectorBounds, FollowTheirFormulasAndFormClusters) {
   check(two, 1.0001 * resolved, {0, 1});
   check(two, 0.9999 * resolved, {0, 0});
   EXPECT_TRUE(enclosed(apart, 0)->pairs.empty());
+}
+
+TEST_F(EigenvectorBounds, ZeroModesLieOutsideThePairs) {
+  const auto null = Seal::on(NullSpace{skew_basis(1, Sector::plus)});
+  for (const double others : {1.5 * sizes[0], 9.0}) {
+    const Enclosed found = enclose_eigenvectors(*fixed, Seal::on(DiracIndex{1}), stated({0}, {0}, others),
+                                                null, algebra.slice(vectors, 0, 1), 1e-6, 1);
+    const Exact size = size_of(found->pairs.at(0).value);
+    EXPECT_TRUE(is_above(found->pairs[0].outside, found->pairs[0].residual / std::min(size, others - size)));
+  }
 }
 
 TEST_F(EigenvectorBounds, RefuseWhatTheyCannotBound) {
