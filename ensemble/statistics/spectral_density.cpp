@@ -72,13 +72,13 @@ void add_spectral_density(const Sample& sample, const Jackknife& jackknife, cons
     for (const Eigenvector<double>& mode : result.eigenvectors->modes)
       analysis.participations.emplace_back(std::abs(mode.eigenvalue), mode.participation.value);
   }
-  if (!(reach > 0)) return;
   double modes = 0;
   for (const NamedResult& result : sample.fields) {
     if (const auto* moduli = counted_moduli(result))
       modes += static_cast<double>(
           std::ranges::count_if(*moduli, [reach](const auto& x) { return x.value < reach; }));
   }
+  if (modes == 0) return;
   // A bin then has about twice as many modes as there are bins.
   const int bins = std::clamp(static_cast<int>(std::sqrt(modes / 2)), 1, most_spectral_bins);
   for (const std::optional<int>& sector : sectors) {

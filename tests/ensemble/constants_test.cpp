@@ -261,7 +261,7 @@ TEST_F(Reports, HoldTheirFiguresAndKeepTextAsText) {
   int images = 0;
   for (std::size_t place = 0; (place = page.find(" src=", place + 1)) != std::string::npos; ++images)
     EXPECT_EQ(page.substr(place, 33), " src=\"data:image/png;base64,iVBOR");
-  EXPECT_EQ(images, 8);
+  EXPECT_EQ(images, 9);
   EXPECT_LT(page.find("These data give no Sigma"), page.find("<table>"));
   EXPECT_EQ(page.find("<b>"), std::string::npos);
   EXPECT_EQ(page.find("<i>"), std::string::npos);
