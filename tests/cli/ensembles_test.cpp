@@ -219,7 +219,7 @@ TEST_F(Ensembles, AnalyseAveragesAndDraws) {
   }
   EXPECT_DOUBLE_EQ(found["correlators"][0]["values"][1]["value"], sum / 3);
   EXPECT_THAT(bytes_of(at("all.csv")), testing::HasSubstr("\nleft_current,0.5,,,1,,3,"));
-  ASSERT_EQ(found["plots"].size(), 6);
+  ASSERT_EQ(found["plots"].size(), 5);
   for (const std::string image : found["plots"]) EXPECT_TRUE(bytes_of(image).starts_with("\x89PNG"));
   EXPECT_EQ(bytes_of(at("figures/index.gp")).find_first_of("`@"), std::string::npos);
   expect_refusal({"analyse", at("results"), "--bin-size", "4"}, "bin size");
