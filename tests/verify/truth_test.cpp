@@ -4,6 +4,7 @@
 #include <random>
 
 #include "core/gauge/sample_fields.hpp"
+#include "core/lattice/backend.hpp"
 #include "core/numerics/real.hpp"
 #include "verify/truth/flux_index.hpp"
 #include "verify/truth/ground_truth.hpp"
@@ -100,6 +101,35 @@ TEST(FreeTruth, AgreesWithRefinementOnOddExtents) {
   EXPECT_LE(distance(to_field(from_column(free->approx_sign(point))),
                      to_field(from_column(dense->approx_sign(point)))),
             dense->eigenvalues(Hermitian::plus).error);
+}
+
+TEST(FreeTruth, AgreesWithRefinementUnderATwist) {
+  const Dims dims{2, 3, 2, 2};
+  const KernelParameters parameters{0.3, TimeBoundary::antiperiodic, 1, {0.3, -2.45, 0, 0.2}};
+  const auto free = free_truth(dims, parameters, 40);
+  expect_agreement(*dense_truth(GaugeField(dims), parameters, DenseMethod::refined), *free, dims, 1e-23);
+  const TrueModes modes = free->low_modes(Hermitian::kernel, 1);
+  const Bounded<double> residual =
+      SparseKernel(GaugeField(dims), parameters, 40).residual(modes.vectors[0], modes.values[0]);
+  EXPECT_LE(residual.value, residual.bound + modes.value_error);
+  EXPECT_LT(residual.bound, 1e-35);
+}
+
+TEST(SparseKernel, HoldsTheReferenceToItsRoundingWithCloverAndTwist) {
+  GaugeField field = roughened(GaugeField({3, 2, 2, 3}), 0.6, 5);
+  field.link(4, 1)[2] += 0.75;
+  const KernelParameters parameters{0.3, TimeBoundary::antiperiodic, 1.3, {0.3, -2.45, 0.5, 0.2}};
+  const auto source = random_source(field.dims());
+  for (const int digits : {16, 30, 80}) {
+    const TrueField exact = SparseKernel(field, parameters, digits + 10).apply(source);
+    const auto backend = reference_backend(field, parameters, {digits, 1});
+    const auto scope = backend->scalar_scope();
+    const auto image = backend->export_fields(backend->kernel(backend->import_fields({&source, 1})))[0];
+    const double bound =
+        backend->rounding(Precision::full).kernel * norm(to_wide(source, std::ssize(source)));
+    EXPECT_LE(distance(image, exact.value) + exact.error, bound);
+    EXPECT_LT(bound, std::pow(10.0, 6 - digits));
+  }
 }
 
 TEST(DenseTruth, NeedsMpfrForAnEigenvalueNearZero) {

@@ -59,6 +59,14 @@ void roughen(SweepCase& chosen, Dice& dice, double least, double most) {
   chosen.field = roughened(chosen.field, roughness, dice.bits());
 }
 
+/// Of every 21 fields, 5 have the clover term, 4 a twist and 2 both. They throw their own dice.
+void choose_kernel(KernelParameters& kernel, std::uint64_t seed, int number) {
+  Dice dice(~seed, number);
+  if (number % 3 == 1) kernel.clover = dice.below(4) == 0 ? dice.between(-1, 2) : 1;
+  if (number % 7 != 1 && number % 7 != 2) return;
+  for (double& angle : kernel.twist) angle = dice.below(4) == 0 ? 0.5 * dice.below(4) : dice.between(-1, 1);
+}
+
 void choose_field(SweepCase& chosen, Dice& dice, int number) {
   const Dims dims = chosen.field.dims();
   switch (number % 10) {
@@ -123,6 +131,7 @@ KernelParameters tuned_parameters(const GaugeField& field, KernelParameters star
       static_cast<int>(std::ranges::count_if(system.values, [](double x) { return x < 0; })) - half;
   if (index == 0) return start;
   const int place = index > 0 ? half + index - 1 : half + index;
+  const double first = start.s;
   double before = -1;
   double after = start.s;
   for (int step = 0; step < 40; ++step) {
@@ -135,6 +144,8 @@ KernelParameters tuned_parameters(const GaugeField& field, KernelParameters star
     start.s = before < next && next < after ? next : (before + after) / 2;
     system = KernelEigensystem(field, start);
   }
+  // The clover term can move the crossing out of the range of s.
+  if (start.s < -0.99) start.s = first;
   return start;
 }
 
@@ -145,6 +156,7 @@ SweepCase sweep_case(std::uint64_t seed, int number) {
   const TimeBoundary boundary = dice.below(2) == 0 ? TimeBoundary::periodic : TimeBoundary::antiperiodic;
   SweepCase chosen{"", GaugeField(dims), {dice.between(-0.5, 0.9), boundary},
                    0,  dice.bits(),      dice.below(1 << 20)};
+  choose_kernel(chosen.parameters, seed, number);
   choose_field(chosen, dice, number);
   const double top = 2 + 2 * chosen.parameters.s;
   const int end = dice.below(10);

@@ -24,7 +24,8 @@ struct SweepCase {
 [[nodiscard]] GaugeField unit_charge_field(const Dims& dims, int index);
 
 /// Lowers s by Newton's method until Q has this small eigenvalue, to 1% or to rounding. Changes nothing if
-/// the index is 0 at the start, since no eigenvalue then has to cross zero.
+/// the index is 0 at the start, since no eigenvalue then has to cross zero, or if the crossing is below
+/// -0.99.
 [[nodiscard]] KernelParameters tuned_parameters(const GaugeField& field, KernelParameters start,
                                                 double eigenvalue);
 

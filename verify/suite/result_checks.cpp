@@ -59,7 +59,12 @@ void check_free_field(Trial<Real>& trial, const KernelSpectrum<Real>& kernel,
   };
   record_kernel_values(trial.ledger, "free-field", kernel.eigenvalues,
                        lowest(Hermitian::kernel, kernel.eigenvalues.size()));
-  const int zero = trial.parameters.time_boundary == TimeBoundary::periodic ? site_components / 2 : 0;
+  // A slight twist leaves modes that no finite computation can tell from zero.
+  const TrueValues& sector = truth->eigenvalues(Hermitian::minus);
+  const double least =
+      std::max(sector.error, dirac.paired_zero_bound * dirac.paired_zero_bound / trial.top());
+  const auto zero =
+      static_cast<int>(std::ranges::count_if(sector.values, [least](const auto& x) { return x <= least; }));
   record_moduli(trial, "free-field", dirac.eigenvalues,
                 lowest(Hermitian::minus, zero + dirac.eigenvalues.size()), zero);
 }
@@ -182,7 +187,8 @@ void check_results(Trial<Real>& trial, Overlap<Real>& overlap) {
     });
   }
   if (flux) {
-    const FluxTruth exact = flux_truth(trial.field.dims(), (*flux)[0], (*flux)[1], trial.parameters.s);
+    const FluxTruth exact =
+        flux_truth(trial.field.dims(), (*flux)[0], (*flux)[1], trial.parameters.s, trial.parameters.clover);
     if (exact.kernel_gap > 0) {
       ledger.attempt("index", [&] {
         ledger.record_equal("index-flux", overlap.index().value(), exact.index, "constant flux");

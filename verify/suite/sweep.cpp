@@ -24,6 +24,8 @@ Certificate certify_case(int number, CertifyOptions options) {
   Certificate result = verify::run_suite(chosen.field, chosen.parameters, options, plan,
                                          fmt::format("field {} ({})", number, chosen.family));
   result.coverage["family: " + chosen.family] = 1;
+  if (chosen.parameters.clover != 0) result.coverage["kernel: clover term"] = 1;
+  if (chosen.parameters.twist != std::array<double, 4>{}) result.coverage["kernel: twist"] = 1;
   return result;
 }
 

@@ -38,7 +38,7 @@ DoubleEigensystem diagonalise_in_double(const SparseKernel& kernel) {
   for (int i = 0; i < kernel.dimension(); ++i) {
     for (const auto& [column, value] : kernel.row(i)) matrix(i, column) += value;
   }
-  return {matrix, unit_roundoff<double>() * kernel.row_sum()};  // an entry has at most two terms
+  return {matrix, (kernel.terms_in_an_entry() - 1) * unit_roundoff<double>() * kernel.row_sum()};
 }
 
 WideEigensystem diagonalise_in_mpfr(const SparseKernel& kernel) {

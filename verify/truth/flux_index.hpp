@@ -12,7 +12,7 @@ struct FluxTruth {
   double kernel_gap;
 };
 
-/// Holds for both time boundaries, and after a gauge transformation.
-[[nodiscard]] FluxTruth flux_truth(const Dims& dims, int flux_xy, int flux_zt, double s);
+/// Holds for any boundary phases, and after a gauge transformation.
+[[nodiscard]] FluxTruth flux_truth(const Dims& dims, int flux_xy, int flux_zt, double s, double clover = 0);
 
 }  // namespace epsqcd::verify

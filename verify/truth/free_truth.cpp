@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "core/lattice/dirac_matrices.hpp"
 #include "core/lattice/geometry.hpp"
@@ -31,11 +32,16 @@ class FreeTruth final : public GroundTruth {
     for (int mu = 0; mu < 4; ++mu) {
       for (int j = 0; j < 2 * dims[mu]; ++j)
         roots_[mu].push_back({cos(pi * j / dims[mu]), sin(pi * j / dims[mu])});
+      const Multiprecision twist = pi * std::fmod(parameters.twist[mu], 2) / dims[mu];
+      for (int j = 0; j < dims[mu]; ++j) twists_[mu].push_back({cos(twist * j), sin(twist * j)});
+      for (int number = 0; number < dims[mu]; ++number)
+        steps_[mu].push_back(scaled(twists_[mu][1], {wave(mu, number, 1)})[0]);
+      twisted_[mu] = twist != 0;
     }
     for (int rank = 0; rank < dimension() / site_components; ++rank) {
       Momentum p{site_coordinates(dims, rank), -radius(), 0, 0};
       for (int mu = 0; mu < 4; ++mu) {
-        const WideComplex& step = wave(mu, p.numbers[mu], 1);
+        const WideComplex& step = steps_[mu][p.numbers[mu]];
         p.scalar += 1 - step.re;
         p.sines += step.im * step.im;
       }
@@ -45,6 +51,7 @@ class FreeTruth final : public GroundTruth {
     // A transform of length L has an error below 32 L^(3/2) roundings, and w is at least 1 - |s|.
     Interval roundings = 256 / (1 - Interval(std::abs(parameters.s)));
     for (const int extent : dims) roundings += 64.0 * extent * sqrt(Interval(extent));
+    if (twisted_ != std::array<bool, 4>{}) roundings *= 2;
     rounding_ = (roundings * unit_roundoff<Multiprecision>()).upper();
     for (const Hermitian which : {Hermitian::kernel, Hermitian::plus}) list_eigenvalues(which);
   }
@@ -58,7 +65,7 @@ class FreeTruth final : public GroundTruth {
     TrueValues eigenvalues;
   };
 
-  // exp(i p_mu coordinate)
+  // exp(i p_mu coordinate), without the part of p that comes from the twist
   [[nodiscard]] const WideComplex& wave(int mu, int number, int coordinate) const {
     const int half_turns = 2 * number + (mu == time_direction && antiperiodic_ ? 1 : 0);
     return roots_[mu][half_turns * coordinate % (2 * dims_[mu])];
@@ -92,7 +99,7 @@ class FreeTruth final : public GroundTruth {
     WideVector result = scaled({scalar, 0}, spinor);
     Multiplier multiplier;
     for (int mu = 0; mu < 4; ++mu) {
-      const Multiprecision weight = vector * wave(mu, p.numbers[mu], 1).im;
+      const Multiprecision weight = vector * steps_[mu][p.numbers[mu]].im;
       for (int spin = 0; spin < 4; ++spin) {
         const GammaEntry& gamma = gamma_matrices[mu][spin];
         const WideComplex entry{-weight * gamma.value.imag(), weight * gamma.value.real()};
@@ -100,6 +107,24 @@ class FreeTruth final : public GroundTruth {
       }
     }
     return result;
+  }
+
+  // Multiplies by the part of the plane waves that comes from the twist, or divides by it.
+  [[nodiscard]] WideVector with_twist(WideVector field, bool inverse) const {
+    Multiplier multiplier;
+    int stride = site_components;
+    for (int mu = 0; mu < 4; stride *= dims_[mu++]) {
+      for (int i = 0; twisted_[mu] && i < dimension(); ++i) {
+        const WideComplex entry = std::exchange(field[i], {});
+        const WideComplex& phase = twists_[mu][i / stride % dims_[mu]];
+        if (inverse) {
+          multiplier.add_conjugate(field[i], phase, entry);
+        } else {
+          multiplier.add(field[i], phase, entry);
+        }
+      }
+    }
+    return field;
   }
 
   // Not normalised in either direction.
@@ -127,7 +152,7 @@ class FreeTruth final : public GroundTruth {
   // Applies the spin matrix whose two coefficients `coefficients(p)` gives.
   template <class Coefficients>
   [[nodiscard]] WideVector convolve(const WideVector& field, Coefficients coefficients) const {
-    WideVector waves = fourier_transform(field, true);
+    WideVector waves = fourier_transform(with_twist(field, true), true);
     const auto sites = static_cast<int>(momenta_.size());
     auto at = waves.begin();
     for (const Momentum& p : momenta_) {
@@ -135,7 +160,7 @@ class FreeTruth final : public GroundTruth {
       const WideVector spinor(at, at + site_components);
       at = std::ranges::move(spin_matrix(p, scalar / sites, vector / sites, spinor), at).out;
     }
-    return fourier_transform(std::move(waves), false);
+    return with_twist(fourier_transform(std::move(waves), false), false);
   }
 
   [[nodiscard]] WideResult apply_sign(const WideVector& field) const override {
@@ -175,7 +200,7 @@ class FreeTruth final : public GroundTruth {
         std::ranges::move(scaled(wave(mu, p.numbers[mu], coordinate), slice), std::back_inserter(field));
       }
     }
-    return to_field(field);
+    return to_field(with_twist(std::move(field), false));
   }
 
   [[nodiscard]] TrueModes find_modes(Hermitian which, const std::vector<int>& positions,
@@ -192,6 +217,9 @@ class FreeTruth final : public GroundTruth {
   Dims dims_;
   bool antiperiodic_;
   std::array<WideVector, 4> roots_;  // exp(i pi j / extent)
+  std::array<bool, 4> twisted_{};
+  std::array<WideVector, 4> twists_;  // exp(i pi theta j / extent)
+  std::array<WideVector, 4> steps_;   // exp(i p_mu)
   std::vector<Momentum> momenta_;
   Spectrum kernel_;
   Spectrum sector_;

@@ -117,7 +117,7 @@ inline constexpr int default_truth_digits = 64;
                                                        const KernelParameters& parameters, DenseMethod method,
                                                        int digits = default_truth_digits);
 
-/// For unit links, in momentum space.
+/// For unit links, on which the clover term vanishes, in momentum space.
 [[nodiscard]] std::unique_ptr<GroundTruth> free_truth(const Dims& dims, const KernelParameters& parameters,
                                                       int digits = default_truth_digits);
 
