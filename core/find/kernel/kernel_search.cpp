@@ -12,6 +12,8 @@ constexpr double norm_uncertainty = 1.001;
 /// The bound is this much higher. Each per cent adds as much to the degree, and a tighter one takes more
 /// steps.
 constexpr double norm_margin = 1.01;
+/// Tried first with a clover term, which raises the norm, and leaves the bound from the links far above it.
+constexpr double close_norm_margin = 1.005;
 /// A search that has missed a mode this often will go on missing it.
 constexpr int gap_attempts = 4;
 
@@ -22,6 +24,10 @@ Established<KernelNorm> establish_kernel_norm(Context<Real>& context) {
   if (context.settings().assurance == Assurance::proved) return limit;
   const double estimate = approx_kernel_norm(context);
   if (!(norm_margin * estimate < limit->upper)) return limit;
+  if (context.backend().parameters().clover != 0) {
+    if (auto close = certify_kernel_norm(context, norm_uncertainty * estimate, close_norm_margin * estimate))
+      return *close;
+  }
   return certify_kernel_norm(context, norm_uncertainty * estimate, norm_margin * estimate).value_or(limit);
 }
 
