@@ -21,7 +21,8 @@ target_link_libraries(epsqcd_cli
 
 # One file for each command; commands/commands.hpp lists them.
 add_executable(epsqcd main.cpp
-  commands/analyse.cpp commands/bench.cpp commands/certify.cpp commands/convert.cpp commands/generate.cpp
+  commands/analyse.cpp commands/bench.cpp commands/certify.cpp commands/check.cpp
+  commands/convert.cpp commands/generate.cpp
   commands/index.cpp commands/info.cpp commands/measure.cpp commands/minmax.cpp commands/modes.cpp
   commands/overlap_command.cpp commands/propagator.cpp commands/reproduce.cpp commands/solve.cpp
   commands/spectrum.cpp)

@@ -5,6 +5,7 @@
 
 #include "core/certify/dirac/inertia.hpp"
 #include "core/find/eigenvectors/low_mode_averages.hpp"
+#include "core/find/referee/referee.hpp"
 #include "core/find/solvers/quark_solver.hpp"
 #include "core/find/workspace.hpp"
 #include "core/lattice/geometry.hpp"
@@ -58,21 +59,7 @@ Propagator<Real> propagator_at(const Context<Real>& context, QuarkSolver<Real>& 
   Propagator<Real> result;
   static_cast<SolveReport&>(result) = report;
   result.mass = mass;
-  const int time = options.source.position[time_direction];
-  if (!solution->left_handed) {
-    const Mesons<Real> mesons = meson_correlators(algebra, solution, time);
-    result.pion = mesons.pion;
-    result.scalar = mesons.scalar;
-    result.vector = mesons.vector;
-    result.axial = mesons.axial;
-    result.axial_pion = mesons.axial_pion;
-  }
-  const auto blocks = current_blocks(algebra, solution, time);
-  result.left_current = left_current_correlator(blocks);
-  if (options.weak) {
-    result.weak_plus = weak_correlator(blocks, 1);
-    result.weak_minus = weak_correlator(blocks, -1);
-  }
+  set_correlators(result, algebra, solution, options.source.position[time_direction], options.weak);
   if (options.average != Averaging::none)
     result.averaged = averages.averaged(massless, mass, options, solution);
   if (options.keep_columns)
@@ -292,6 +279,21 @@ Certified<BoundedField<Real>> Overlap<Real>::apply_dirac(const QuarkField<Real>&
   return state_->apply(field, accuracy, [=](const SignFunction<Real>& sign, const Enclosure& x) {
     return Dirac<Real>(sign, mass).apply(x, 0.3 * accuracy);
   });
+}
+
+template <class Real>
+Certified<PropagatorCheck<Real>> Overlap<Real>::check_propagator(const std::vector<QuarkField<Real>>& columns,
+                                                                 double mass,
+                                                                 const PropagatorCheckOptions& options) {
+  state_->together([&] { check_foreign_propagator(*state_->backend, columns, mass, options); });
+  return state_->run([&] { return judge_propagator(state_->workspace, columns, mass, options); });
+}
+
+template <class Real>
+Certified<VectorCheck> Overlap<Real>::check_vectors(const std::vector<QuarkField<Real>>& vectors,
+                                                    const VectorCheckOptions& options) {
+  state_->together([&] { check_foreign_vectors(*state_->backend, vectors); });
+  return state_->run([&] { return judge_vectors(state_->workspace, vectors, options); });
 }
 
 template <class Real>

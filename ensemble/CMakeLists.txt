@@ -30,6 +30,7 @@ epsqcd_library(ensemble analyse.cpp host.cpp text.cpp
   options/ensemble_options.cpp options/options.cpp options/overlap_options.cpp options/spelling.cpp
   options/values.cpp
   field/doubles.cpp field/field_overlap.cpp field/loaded_field.cpp field/memory.cpp
+  check/diagnosis.cpp check/judge.cpp check/request.cpp
   generate/chain.cpp
   measure/folder_run.cpp measure/group.cpp measure/inputs.cpp measure/measurement.cpp measure/task.cpp
   measure/source_positions.cpp
@@ -39,6 +40,7 @@ epsqcd_library(ensemble analyse.cpp host.cpp text.cpp
   store/eigenvector_group.cpp store/solves.cpp
   statistics/analysis.cpp statistics/correlated_fit.cpp statistics/gamma_method.cpp statistics/jackknife.cpp
   statistics/observable.cpp statistics/spectral_density.cpp statistics/uniformity.cpp
+  store/flow_group.cpp statistics/flow_analysis.cpp report/flow_sections.cpp
   theory/finite_volume.cpp theory/random_matrix.cpp
   fits/condensate.cpp fits/constants.cpp fits/currents.cpp fits/outcome.cpp fits/pion.cpp
   report/analysis_page.cpp report/averages.cpp report/html.cpp report/summary.cpp

@@ -16,6 +16,7 @@ CommandEntry propagator_command();
 CommandEntry certify_command();
 CommandEntry reproduce_command();
 CommandEntry solve_command();
+CommandEntry check_command();
 CommandEntry convert_command();
 CommandEntry generate_command();
 CommandEntry measure_command();
@@ -24,9 +25,9 @@ CommandEntry bench_command();
 
 /// In the order of the help.
 inline constexpr std::array all_commands{
-    info_command,       minmax_command,  modes_command,     index_command, spectrum_command,
-    propagator_command, certify_command, reproduce_command, solve_command, convert_command,
-    generate_command,   measure_command, analyse_command,   bench_command,
+    info_command,       minmax_command,   modes_command,     index_command,   spectrum_command,
+    propagator_command, certify_command,  reproduce_command, solve_command,   check_command,
+    convert_command,    generate_command, measure_command,   analyse_command, bench_command,
 };
 
 }  // namespace epsqcd::cli

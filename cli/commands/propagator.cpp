@@ -3,45 +3,10 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/commands/overlap_command.hpp"
-#include "cli/output/multiprecision.hpp"
-#include "ensemble/store/entries.hpp"
+#include "cli/output/correlators.hpp"
 
 namespace epsqcd::cli {
 namespace {
-
-template <class Real>
-Json correlator_json(const Bounded<Real>& x) {
-  return bounded_json(to_number(x));
-}
-template <class Entry>
-Json correlator_json(const std::vector<Entry>& list) {
-  return Json::array(list, [](const Entry& entry) { return correlator_json(entry); });
-}
-
-template <class Real>
-std::string bounded_cell(const Bounded<Real>& x) {
-  return sign_aligned(bounded_text(to_number(x)));
-}
-
-template <class Correlators>
-std::string two_point_table(const Correlators& found) {
-  Rows rows{{"  t", " left_current", found.pion.empty() ? "" : " pion"}};
-  for (std::size_t t = 0; t < found.left_current.size(); ++t) {
-    rows.push_back({fmt::format("{:3}", t), bounded_cell(found.left_current[t]),
-                    found.pion.empty() ? "" : bounded_cell(found.pion[t])});
-  }
-  return table_text(rows);
-}
-
-template <class Correlators>
-std::string meson_table(const Correlators& found) {
-  Rows rows{{"  t", " scalar", " vector", " axial", " axial_pion"}};
-  for (std::size_t t = 0; t < found.scalar.size(); ++t) {
-    rows.push_back({fmt::format("{:3}", t), bounded_cell(found.scalar[t]), bounded_cell(found.vector[t]),
-                    bounded_cell(found.axial[t]), bounded_cell(found.axial_pion[t])});
-  }
-  return table_text(rows);
-}
 
 template <class Real>
 std::string three_point_table(const Propagator<Real>& found) {
@@ -90,15 +55,10 @@ class PropagatorCommand final : public OverlapCommand {
       if (list_mesons_ && !found.scalar.empty()) tables += "\n" + meson_table(found);
       if (list_weak_) tables += "\n" + three_point_table(found);
       Json json = solve_json(found.mass, found);
-      const auto into = [](Json& object) {
-        return [&object](const char* name, const auto& values) {
-          if (!values.empty()) object.set(name, correlator_json(values));
-        };
-      };
-      ensemble::for_each_correlator(into(json), found);
+      ensemble::for_each_correlator(correlator_setter(json), found);
       if (const auto& averaged = found.averaged) {
         Json channels = Json().set("low_modes", averaged->low_modes);
-        ensemble::for_each_channel(into(channels), *averaged);
+        ensemble::for_each_channel(correlator_setter(channels), *averaged);
         json.set("averaged", std::move(channels));
         tables += fmt::format("\nAveraged over the zero modes and {} pairs:\n{}", averaged->low_modes,
                               two_point_table(*averaged));

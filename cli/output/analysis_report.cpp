@@ -115,6 +115,18 @@ Json constants_json(const ensemble::Constants& constants) {
       .set("effective_masses", Json::array(constants.effective_masses, effective));
 }
 
+Json mean_flow_json(const ensemble::FlowAnalysis& flow) {
+  return Json()
+      .set("time", Json::array(flow.time))
+      .set("t_squared_e", Json::array(flow.t_squared_e, estimate_json))
+      .set("t0", optional_json(flow.t0))
+      .set("w0", optional_json(flow.w0))
+      .set("charges", Json::array(flow.charges))
+      .set("agreeing", flow.agreeing)
+      .set("mean_squared_charge", estimate_json(flow.mean_squared_charge))
+      .set("mean_squared_difference", estimate_json(flow.mean_squared_difference));
+}
+
 }  // namespace
 
 std::string analysis_text(const Analysis& analysis) {
@@ -158,6 +170,7 @@ void add_analysis(Json& json, const Analysis& analysis) {
       .set("streams", Json::array(analysis.streams, stream))
       .set("short_chain", analysis.short_chain)
       .set("constants", constants_json(analysis.constants));
+  if (analysis.flow) json.set("flow", mean_flow_json(*analysis.flow));
 }
 
 }  // namespace epsqcd::cli

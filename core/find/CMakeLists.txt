@@ -7,3 +7,4 @@ epsqcd_generic_sources(
   solvers/refinement.cpp solvers/quark_solver.cpp solvers/solver_basis.cpp
   workspace.cpp)
 epsqcd_generic_sources(eigenvectors/eigenvector_search.cpp eigenvectors/low_mode_averages.cpp)
+epsqcd_generic_sources(referee/conventions.cpp referee/referee.cpp)

@@ -88,12 +88,12 @@ Link traceless_strength(const GaugeField& field, std::int64_t site, int mu, int 
   return strength;
 }
 
-/// The densities of the action and of the charge. Each plane is paired with its dual.
+/// The densities of the action and of the charge. Each plane is paired with its dual, oriented as gamma5 is.
 std::array<double, 2> clover_densities(const GaugeField& field, std::int64_t site) {
   double action = 0;
   double charge = 0;
   for (int k = 0; k < 3; ++k) {
-    const Link electric = traceless_strength(field, site, time_direction, k);
+    const Link electric = traceless_strength(field, site, k, time_direction);
     const Link magnetic = traceless_strength(field, site, (k + 1) % 3, (k + 2) % 3);
     action += su3::overlap(electric, electric) + su3::overlap(magnetic, magnetic);
     charge += su3::overlap(electric, magnetic);
@@ -143,6 +143,7 @@ FlowHistory flow_history(GaugeField field, const Partition& partition, double ti
   follow_flow(field, partition, time, threads, [&](double now) {
     const auto [action, charge] = means_over_sites<2>(
         partition, threads, [&field](const SiteSteps& site) { return clover_densities(field, site.rank); });
+    require_input(std::isfinite(action), "the links are too far from unitary for the flow");
     history.time.push_back(now);
     history.plaquette.push_back(plaquette(field, partition, threads));
     history.action_density.push_back(action);

@@ -4,6 +4,7 @@
 #include <zlib.h>
 
 #include "core/io/bytes.hpp"
+#include "core/io/text.hpp"
 
 namespace epsqcd::io {
 namespace {
@@ -41,6 +42,12 @@ void RotatedSums::add_crc(std::int64_t site, std::string_view bytes) {
 }
 
 std::string RotatedSums::text() const { return fmt::format("{:08x} {:08x}", sum29, sum31); }
+
+std::string stored_scidac_sums(std::string_view xml) {
+  const auto a = parse_hexadecimal(xml_value(xml, "suma").value_or(""));
+  const auto b = parse_hexadecimal(xml_value(xml, "sumb").value_or(""));
+  return a && b ? RotatedSums{*a, *b}.text() : "unreadable";
+}
 
 void AdlerSums::add(std::int64_t sites_to_end, std::string_view bytes) {
   const std::size_t words = bytes.size() / 4;

@@ -33,6 +33,9 @@ struct RotatedSums {
   [[nodiscard]] std::string text() const;
 };
 
+/// The sums in the XML of a record scidac-checksum, in the notation of RotatedSums::text(), or "unreadable".
+[[nodiscard]] std::string stored_scidac_sums(std::string_view xml);
+
 /// BMW: Adler's two sums over the big-endian words of 32 bits, modulo the largest prime below 2^32.
 class AdlerSums {
  public:

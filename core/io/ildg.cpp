@@ -140,13 +140,6 @@ LinkEncoding lime_encoding(const LimeContents& contents, const Dims& dims) {
   return encoding;
 }
 
-/// In the notation of RotatedSums::text(), if the record can be read.
-std::string stored_scidac_sums(std::string_view xml) {
-  const auto a = parse_hexadecimal(xml_value(xml, "suma").value_or(""));
-  const auto b = parse_hexadecimal(xml_value(xml, "sumb").value_or(""));
-  return a && b ? RotatedSums{*a, *b}.text() : "unreadable";
-}
-
 std::optional<PrintedNumber> lime_plaquette(const LimeContents& contents) {
   if (const auto line = find_entry(parse_entries(contents.xlf_info), "plaquette"))
     return parse_printed(*line);

@@ -51,7 +51,7 @@ FileSource::FileSource(const std::filesystem::path& path) {
     throw InputError("cannot open the file: " + std::generic_category().message(errno));
   };
   if (::stat(path.c_str(), &status) != 0) refuse();
-  require_input(!S_ISDIR(status.st_mode), "this is a directory, not a gauge file");
+  require_input(!S_ISDIR(status.st_mode), "this is a directory, not a file");
   require_input(S_ISREG(status.st_mode),
                 "this is a pipe or a device, not a regular file; save its content to a file first");
   descriptor_ = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);

@@ -204,6 +204,27 @@ std::vector<std::vector<Bounded<Real>>> weak_correlator(
   return result;
 }
 
+template <class Real>
+void set_correlators(Propagator<Real>& result, const Algebra<Real>& algebra,
+                     const Established<QuarkSolution>& solution, int source_time, bool weak) {
+  if (!solution->left_handed) {
+    const Mesons<Real> mesons = meson_correlators(algebra, solution, source_time);
+    result.pion = mesons.pion;
+    result.scalar = mesons.scalar;
+    result.vector = mesons.vector;
+    result.axial = mesons.axial;
+    result.axial_pion = mesons.axial_pion;
+  }
+  const auto blocks = current_blocks(algebra, solution, source_time);
+  result.left_current = left_current_correlator(blocks);
+  if (weak) {
+    result.weak_plus = weak_correlator(blocks, 1);
+    result.weak_minus = weak_correlator(blocks, -1);
+  }
+}
+
+template void set_correlators(Propagator<CompiledReal>&, const Algebra<CompiledReal>&,
+                              const Established<QuarkSolution>&, int, bool);
 template Mesons<CompiledReal> meson_correlators(const Algebra<CompiledReal>&,
                                                 const Established<QuarkSolution>&, int);
 template Established<std::vector<CurrentBlock<CompiledReal>>> current_blocks(

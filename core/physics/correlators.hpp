@@ -41,4 +41,9 @@ template <class Real>
 [[nodiscard]] std::vector<std::vector<Bounded<Real>>> weak_correlator(
     const Established<std::vector<CurrentBlock<Real>>>& blocks, int sign);
 
+/// Fills in all correlators that the solution allows, and the three-point functions if `weak` is set.
+template <class Real>
+void set_correlators(Propagator<Real>& result, const Algebra<Real>& algebra,
+                     const Established<QuarkSolution>& solution, int source_time, bool weak);
+
 }  // namespace epsqcd

@@ -90,6 +90,7 @@ void FieldOverlap::describe(FieldResult& result) const {
   result.field["name"] = field_->name;
   result.field["plaquette"] = plaquette(file.field, file.partition, options_->field.threads);
   if (field_->stored_plaquette) result.field["stored_plaquette"] = *field_->stored_plaquette;
+  result.flow = field_->flow;
   if (const auto beta = io::labels_of(file.header).beta) result.field["beta"] = *beta;
   if (!field_->warnings.empty())
     result.field["warnings"] = fmt::format("{}", fmt::join(field_->warnings, " "));

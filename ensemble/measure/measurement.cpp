@@ -106,7 +106,8 @@ FieldResult Measurer::measured(FieldResult result, const std::string& file, cons
                                const std::filesystem::path& earlier) const {
   const OverlapOptions& options = measurement_->overlap;
   monitor_->profile.enter("reading");
-  const LoadedField field = load_field(file, options.field, options.kernel, ranks_);
+  const LoadedField field =
+      load_field(file, options.field, options.kernel, ranks_, measurement_->flow_history);
   field.warn(*monitor_);
   FieldOverlap overlap(field, options, *monitor_);
   if (!measurement_->masses.empty()) overlap.require_inside(measurement_->propagator.source);

@@ -52,6 +52,7 @@ void declare_observables(Options& options, Measurement& measurement) {
   options.value("--accuracy", "A", measurement.accuracy, "Their largest bound, relative [{}]")
       .between(0, 1)
       .parameter();
+  declare_flow_history(options, measurement.flow_history);
   const auto with_densities = [&measurement] { return measurement.densities; };
   options.flag("--densities", measurement.densities, "Their participation, and the charge by time slice")
       .parameter(with_densities);
@@ -206,6 +207,15 @@ void declare(Options& options, Physics& physics) {
         require_input(!physics.beta || physics.flavours == 0,
                       "--beta sets the scale of quenched fields only");
       });
+  options
+      .value("--sqrt-t0", "FM", physics.sqrt_t0,
+             "Or the root of t0 in fm, with --flow-history [quenched: 0.166]")
+      .between(0, 10);
+  options.value("--w0", "FM", physics.w0, "Or w0 in fm, likewise").between(0, 10).check([&physics] {
+    const bool other = physics.spacing || physics.r0 || physics.beta;
+    require_input((other ? 1 : 0) + (physics.sqrt_t0 ? 1 : 0) + (physics.w0 ? 1 : 0) <= 1,
+                  "give only one of --spacing, --r0, --beta, --sqrt-t0 and --w0");
+  });
   options.group("The fits");
   options.value("--z", "Z", physics.z, "Normalises the axial current, in place of the Ward identity")
       .between(0, 100);

@@ -91,6 +91,7 @@ void add_column(const Analysis& analysis, std::optional<int> sector, const Value
 std::vector<Section> average_sections(const Analysis& analysis, const std::vector<std::string>& correlators) {
   std::vector<Section> sections;
   add_topology(analysis, sections);
+  for (Section& one : flow_sections(analysis)) sections.push_back(std::move(one));
   if (!analysis.eigenvalues.empty()) add_mean_eigenvalues(analysis, sections);
   if (!analysis.spectral_density.empty()) add_spectral_bins(analysis, sections);
   for (const std::string& name : correlators) {

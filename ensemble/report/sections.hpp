@@ -26,6 +26,9 @@ struct Section {
 /// What the ensemble is, and the constants.
 [[nodiscard]] std::vector<Section> summary_sections(const Analysis& analysis, const std::string& assurance);
 
+/// The scales of the flow, and its charge against the index. None if there is no history.
+[[nodiscard]] std::vector<Section> flow_sections(const Analysis& analysis);
+
 /// The averages, with those of the named correlators.
 [[nodiscard]] std::vector<Section> average_sections(const Analysis& analysis,
                                                     const std::vector<std::string>& correlators);

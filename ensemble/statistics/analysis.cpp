@@ -11,6 +11,7 @@
 #include "core/require.hpp"
 #include "ensemble/fits/fits.hpp"
 #include "ensemble/options/declarations.hpp"
+#include "ensemble/statistics/flow_analysis.hpp"
 #include "ensemble/statistics/jackknife.hpp"
 #include "ensemble/statistics/spectral_density.hpp"
 #include "ensemble/statistics/uniformity.hpp"
@@ -296,8 +297,11 @@ FullAnalysis full_analysis(Sample sample, int bin_size, const Physics& physics, 
   add_spectral_density(sample, {analysis.fields, bin_size}, means.streams, analysis);
   add_correlators(averager, sample.fields[0], analysis, means);
 
-  auto [constants, fitted] = fit_constants(means, physics);
+  analysis.flow = analyse_flow(sample, bin_size, means.streams);
+  const FlowScale scale = scale_by_flow(analysis.flow, physics);
+  auto [constants, fitted] = fit_constants(means, scale.physics);
   analysis.constants = std::move(constants);
+  analysis.constants.scale += scale.origin;
   for (const auto& [name, fields] : means.streams.all()) analysis.streams.emplace_back(name, fields.size());
   analysis.short_chain = short_chain_warning(analysis, means.streams);
   return {std::move(analysis), std::move(means), std::move(fitted)};

@@ -112,6 +112,20 @@ std::string constant_lines(const Constants& constants) {
   return text;
 }
 
+std::string flow_lines(const Analysis& analysis, const FlowAnalysis& flow) {
+  std::string text;
+  for (const auto& [name, x] : {std::pair{"flow_t0", flow.t0},
+                                {"flow_w0", flow.w0},
+                                {"flow_mean_squared_charge", flow.mean_squared_charge},
+                                {"flow_mean_squared_difference", flow.mean_squared_difference}}) {
+    if (x) text += CsvRow{.quantity = name, .fields = analysis.fields}.with(*x).line();
+  }
+  for (std::size_t n = 0; n < flow.charges.size(); ++n)
+    text +=
+        CsvRow{.quantity = "flow_charge", .value = flow.charges[n], .name = analysis.history[n].first}.line();
+  return text;
+}
+
 }  // namespace
 
 std::string csv_text(std::string_view text) {
@@ -151,6 +165,7 @@ std::string analysis_csv(const Analysis& analysis) {
   for (const auto& [name, index] : analysis.history) {
     text += CsvRow{.quantity = "index", .value = index, .name = name}.line();
   }
+  if (analysis.flow) text += flow_lines(analysis, *analysis.flow);
   return text + constant_lines(analysis.constants);
 }
 

@@ -6,6 +6,7 @@
 #include "core/lattice/geometry.hpp"
 #include "ensemble/store/eigenvector_group.hpp"
 #include "ensemble/store/entries.hpp"
+#include "ensemble/store/flow_group.hpp"
 #include "ensemble/store/outputs.hpp"
 
 namespace epsqcd::ensemble {
@@ -140,6 +141,7 @@ FieldResult result_in(const Group& root, const Ranks* ranks) {
   result.parameters = root.open("parameters").attributes();
   result.method = root.open("method").attributes();
   if (result.status == Status::bad) return result;
+  result.flow = read_flow(root);
   read_assurance(attributes, result);
   if (result.status != Status::done && !attributes.contains("index")) return result;
   const Dims dims = result.dims();
@@ -208,6 +210,7 @@ void write_result(const std::filesystem::path& path, const FieldResult& result, 
     root.create("field").write_attributes(result.field);
     root.create("parameters").write_attributes(result.parameters);
     root.create("method").write_attributes(result.method);
+    write_flow(root, result.flow);
     if (result.spectrum) {
       const Group group = root.create("spectrum");
       group.write_attributes({{"paired_zero_modes", std::int64_t{result.spectrum->paired_zero_modes}},

@@ -7,6 +7,8 @@ namespace epsqcd::ensemble {
 
 inline constexpr double hbar_c = 197.3269804;  ///< in MeV fm
 inline constexpr double r0_in_fm = 0.5;        ///< a convention
+/// Of the quenched theory: a convention that goes with that of r0.
+inline constexpr double quenched_sqrt_t0_in_fm = 0.166;
 
 /// Where wilson_r0() holds.
 inline constexpr double least_wilson_beta = 5.7;

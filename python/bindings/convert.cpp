@@ -5,6 +5,7 @@
 
 #include "core/numerics/interval.hpp"
 #include "core/require.hpp"
+#include "ensemble/store/flow_group.hpp"
 
 namespace epsqcd::python {
 
@@ -31,6 +32,15 @@ nb::object to_links(const GaugeField& field) {
   for (const Link& link : field.links()) entries.insert(entries.end(), link.begin(), link.end());
   const auto [x, y, z, t] = field.dims();
   return to_array(std::move(entries)).attr("reshape")(t, z, y, x, 4, 3, 3);
+}
+
+nb::dict plain_history(const FlowHistory& history) {
+  nb::dict result;
+  ensemble::for_each_flow_list([&result](const char* name, const auto& list) { result[name] = list; },
+                               history);
+  result["t0"] = history.t0;
+  result["w0"] = history.w0;
+  return result;
 }
 
 nb::object exact_number(double x) { return nb::float_(x); }
@@ -62,7 +72,8 @@ nb::object bounded_array(const BoundedField<Multiprecision>& bounded) {
 }
 
 KernelParameters to_kernel_parameters(const nb::dict& options) {
-  return {entry<double>(options, "s"), entry<TimeBoundary>(options, "time_boundary")};
+  return {entry<double>(options, "s"), entry<TimeBoundary>(options, "time_boundary"),
+          entry<double>(options, "clover"), entry<std::array<double, 4>>(options, "twist")};
 }
 
 FastOptions to_fast_options(const nb::dict& options) {

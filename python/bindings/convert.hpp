@@ -13,6 +13,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <epsqcd/fast.hpp>
+#include <epsqcd/gauge.hpp>
 #include <epsqcd/overlap.hpp>
 #include <epsqcd/reference.hpp>
 
@@ -46,6 +47,8 @@ nb::object to_array(std::vector<std::complex<double>> entries);
 /// Links have the shape (T, Z, Y, X, 4, 3, 3).
 GaugeField to_gauge_field(const Array& links);
 nb::object to_links(const GaugeField& field);
+
+nb::dict plain_history(const FlowHistory& history);
 
 /// A float, or for an MPFR number the integers (m, e) that give it exactly as m 2^e.
 nb::object exact_number(double x);

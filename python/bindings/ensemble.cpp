@@ -7,7 +7,7 @@
 #include "core/require.hpp"
 #include "ensemble/options/declarations.hpp"
 #include "ensemble/text.hpp"
-#include "python/bindings/results.hpp"
+#include "python/bindings/checks.hpp"
 
 namespace epsqcd::python {
 namespace {
@@ -117,6 +117,7 @@ nb::dict plain_result(const ensemble::FieldResult& found) {
   result["failure_probability"] = found.failure_probability;
   result["attempts"] = found.attempts;
   result["index"] = found.index;
+  result["flow"] = found.flow.time.empty() ? nb::none() : nb::object(plain_history(found.flow));
   result["spectrum"] = found.spectrum ? nb::object(plain(*found.spectrum)) : nb::none();
   result["propagators"] = plain(found.propagators);
   result["by_source"] = list_of(found.by_source, [](const auto& sources) { return plain(sources); });
@@ -187,6 +188,19 @@ nb::dict plain_constants(const ensemble::Constants& found) {
   return result;
 }
 
+nb::dict plain_flow(const ensemble::FlowAnalysis& flow) {
+  nb::dict result;
+  result["time"] = flow.time;
+  result["t_squared_e"] = list_of(flow.t_squared_e, plain_estimate);
+  result["t0"] = plain_if_any(flow.t0);
+  result["w0"] = plain_if_any(flow.w0);
+  result["charges"] = flow.charges;
+  result["agreeing"] = flow.agreeing;
+  result["mean_squared_charge"] = plain_estimate(flow.mean_squared_charge);
+  result["mean_squared_difference"] = plain_estimate(flow.mean_squared_difference);
+  return result;
+}
+
 nb::dict plain_analysis(const ensemble::Analysis& found) {
   const auto eigenvalue = [](const ensemble::EigenvalueAverage& one) {
     return nb::make_tuple(one.sector, one.k, one.fields, plain_average(one.mean), plain_estimate(one.ratio),
@@ -214,6 +228,7 @@ nb::dict plain_analysis(const ensemble::Analysis& found) {
   result["eigenvalues"] = list_of(found.eigenvalues, eigenvalue);
   result["correlators"] = list_of(found.correlators, correlator);
   result["plots"] = found.plots;
+  result["flow"] = found.flow ? nb::object(plain_flow(*found.flow)) : nb::none();
   result["streams"] = list_of(
       found.streams, [](const auto& one) { return nb::make_tuple(file_name(one.first), one.second); });
   result["spectral_density"] = list_of(found.spectral_density, [](const auto& bin) {
@@ -244,6 +259,19 @@ void declare(ensemble::Options& options, OneField& one) {
   ensemble::declare(options, one);
 }
 
+/// What check() takes.
+struct OneCheck : ensemble::CheckRequest {
+  std::string name;
+  ensemble::OverlapOptions overlap;
+};
+
+void declare(ensemble::Options& options, OneCheck& one) {
+  options.value("FIELD", "", one.name, "A gauge file, or a built-in field");
+  ensemble::declare(options, one);
+  ensemble::declare(options, one.overlap);
+  declare_memory_limit(options, one.overlap);
+}
+
 }  // namespace
 
 void bind_ensemble(nb::module_& module) {
@@ -253,6 +281,10 @@ void bind_ensemble(nb::module_& module) {
   define_with_keywords<OneField>(
       module, "measure_field",
       [](const OneField& one, const Host& host) { return measure_field(one.name, one, host); }, plain_result);
+  define_with_keywords<OneCheck>(
+      module, "check",
+      [](const OneCheck& one, const Host& host) { return check(one.name, one, one.overlap, host); },
+      plain_verdict);
   define_with_keywords<AnalyseOptions>(
       module, "analyse",
       [](const AnalyseOptions& options, const Host& host) { return analyse(options, host); }, plain_analysis);

@@ -89,6 +89,10 @@ void bind_gauge(nb::module_& module) {
       module, "hyp_smeared", [](GaugeField field, std::array<double, 3> alpha, int steps, int threads) {
         return hyp_smeared(std::move(field), {alpha, steps}, threads);
       });
+  define_on_links<double, int>(module, "flowed", flowed);
+  module.def("flow_history", [](const Array& links, double time, int threads) {
+    return plain_history(without_gil([&] { return flow_history(to_gauge_field(links), time, threads); }));
+  });
   define_on_links<double, std::uint64_t, int, std::uint64_t, int>(
       module, "quenched_sweep",
       [](GaugeField field, double beta, std::uint64_t seed, int passes, std::uint64_t sweep, int threads) {

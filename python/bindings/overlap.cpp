@@ -5,7 +5,7 @@
 
 #include "ensemble/store/modes_file.hpp"
 #include "ensemble/store/outputs.hpp"
-#include "python/bindings/results.hpp"
+#include "python/bindings/checks.hpp"
 
 namespace epsqcd::python {
 namespace {
@@ -129,6 +129,20 @@ void bind_operator(nb::module_& module, const char* name) {
            [](Self& self, const Array& one, double mass, double accuracy) {
              return decided(
                  [&] { return self.apply_dirac(to_quark_fields<Real>(one).at(0), mass, accuracy); });
+           })
+      .def("check_propagator",
+           [](Self& self, const Array& columns, double mass, const nb::dict& options) {
+             const PropagatorCheckOptions chosen{
+                 to_conventions(options),
+                 {entry<Source::Kind>(options, "source"), entry<Dims>(options, "position")},
+                 entry<bool>(options, "use_gap")};
+             return decided(
+                 [&] { return self.check_propagator(to_quark_fields<Real>(columns), mass, chosen); });
+           })
+      .def("check_vectors",
+           [](Self& self, const Array& vectors, int of, const nb::dict& options) {
+             const VectorCheckOptions chosen{static_cast<CheckedOperator>(of), to_conventions(options)};
+             return decided([&] { return self.check_vectors(to_quark_fields<Real>(vectors), chosen); });
            })
       .def("kernel_modes", [](Self& self) { return decided([&] { return self.kernel_modes(); }); })
       .def("start_from",

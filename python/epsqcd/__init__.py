@@ -19,6 +19,7 @@ from ._constants import Constants, Estimate, Fit, QuarkMass
 from ._core import InputError, Undecided
 from ._eigenvectors import Density, Eigenvector, Eigenvectors, read_eigenvectors, write_picture, write_vtk
 from ._ensemble import FieldOutcome, Generation, Measurement, generate, measure, measure_field
+from ._flow import FlowAnalysis, FlowHistory, flow_history, flowed
 from ._gauge import (
     Diagnosis,
     GaugeFile,
@@ -42,6 +43,7 @@ from ._gauge import (
 )
 from ._minmax import MinmaxPolynomial, minmax
 from ._overlap import Overlap
+from ._referee import CheckReport, Conventions, PropagatorCheck, VectorCheck, check
 from ._results import (
     AveragedCorrelators,
     Cost,
@@ -70,6 +72,8 @@ __all__ = [
     "read_result", "read_results", "reunitarised", "stout_smeared", "to_degrand_rossi", "unit_field",
     "without_stored_signs", "write_gauge_file", "write_picture", "write_vtk",
 ]  # fmt: skip
+__all__ += ["FlowAnalysis", "FlowHistory", "flow_history", "flowed"]
+__all__ += ["CheckReport", "Conventions", "PropagatorCheck", "VectorCheck", "check"]
 
 
 def instruction_sets() -> list[str]:

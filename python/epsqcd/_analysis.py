@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ._arguments import Assurance
 from ._constants import Constants, Estimate, constants_from, with_estimates
+from ._flow import FlowAnalysis, flow_analysis_from
 from ._keywords import Path, call, with_keywords
 from ._stored import LeftOut
 
@@ -99,6 +100,8 @@ class Analysis:
     """The modulus and the participation of each mode."""
     average: str = "none"
     """The low-mode averaging that the two-point functions have."""
+    flow: FlowAnalysis | None = None
+    """If the fields were measured with `flow_history`."""
 
     def correlator(self, name: str, mass: float, sector: int | None = None) -> CorrelatorAverage:
         """The one of `correlators` with this name, mass and sector. Raises KeyError if there is none."""
@@ -137,6 +140,7 @@ def analyse(dir: Path, /, *, config: Path | None = None, **options: object) -> A
     found["left_out"] = tuple(LeftOut(*one) for one in found["left_out"])
     found = with_estimates(found, "mean_index", "mean_squared_index", "susceptibility", "sigma")
     found["constants"] = constants_from(found["constants"])
+    found["flow"] = found["flow"] and flow_analysis_from(found["flow"])
     found["eigenvalues"] = tuple(map(_eigenvalue, found["eigenvalues"]))
     found["correlators"] = tuple(_correlator(one, found["dims"][3]) for one in found["correlators"])
     found["spectral_density"] = tuple(map(_spectral_bin, found["spectral_density"]))

@@ -56,6 +56,13 @@ def coordinates(name: str, values: Iterable[int]) -> list[int]:
     return result
 
 
+def angles(name: str, values: Iterable[float]) -> list[float]:
+    result = [real(f"each of {name}", one) for one in values] if isinstance(values, Iterable) else []
+    if len(result) != 4:
+        raise InputError(f"{name} must be four numbers, for x, y, z, t, not {values!r}")
+    return result
+
+
 def complex_array(name: str, array: object, shape: tuple[int | str, ...]) -> ComplexArray:
     """The array in C order and double precision. A word in `shape` stands for any extent."""
     expected = f"{name} must be a complex128 or complex64 array of shape ({', '.join(map(str, shape))})"
@@ -83,6 +90,8 @@ def overlap_options(
     seed: int,
     s: float = 0.4,
     time_boundary: TimeBoundary = "periodic",
+    clover: float = 0,
+    twist: Iterable[float] = (0, 0, 0, 0),
     assurance: Assurance = "probable",
     failure_probability: float = 1e-12,
     kernel_modes: int | None = None,
@@ -103,6 +112,8 @@ def overlap_options(
         "seed": unsigned("seed", seed),
         "s": real("s", s),
         "time_boundary": choice("time_boundary", _core.TimeBoundary, time_boundary),
+        "clover": real("clover", clover),
+        "twist": angles("twist", twist),
         "assurance": choice("assurance", _core.Assurance, assurance),
         "failure_probability": real("failure_probability", failure_probability),
         "kernel_modes": optional_integer("kernel_modes", kernel_modes),

@@ -112,6 +112,8 @@ def certify(
     *,
     s: float = 0.4,
     time_boundary: TimeBoundary = "periodic",
+    clover: float = 0,
+    twist: Iterable[float] = (0, 0, 0, 0),
     backend: Backend = "fast",
     digits: int | None = None,
     assurance: Assurance = "probable",
@@ -126,7 +128,7 @@ def certify(
     """
     options = overlap_options(
         s=s, time_boundary=time_boundary, backend=backend, digits=digits, assurance=assurance, seed=seed,
-        threads=threads, instruction_set=instruction_set,
+        threads=threads, instruction_set=instruction_set, clover=clover, twist=twist,
     )  # fmt: skip
     if links is None:
         links = built_in_field([4 if backend == "fast" else 2] * 4)

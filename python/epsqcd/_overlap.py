@@ -31,6 +31,16 @@ from ._bounded import BoundedField
 from ._eigenvectors import Eigenvectors, eigenvectors_from
 from ._keywords import Path
 from ._progress import Listener, Progress
+from ._referee import (
+    Basis,
+    CheckedOperator,
+    Conventions,
+    PropagatorCheck,
+    VectorCheck,
+    convention_options,
+    place_among,
+    vector_check_from,
+)
 from ._results import (
     Cost,
     DiracSpectrum,
@@ -57,6 +67,8 @@ class Overlap:
         links: shape (T, Z, Y, X, 4, 3, 3). They are copied, and need not be unitary.
         s: |s| < 1.
         time_boundary: of the quarks.
+        clover: the coefficient of the clover term in Dw; 1 at tree level.
+        twist: around x, y, z and t, the quarks gain the phase exp(i pi twist).
         backend: "fast" is single and double precision on SIMD; "reference" is MPFR, for small lattices.
         digits: of the reference backend, from 16 to 100; 30 by default.
         assurance: how the spectral premises are established. "proved" takes up to 1296 sites.
@@ -77,6 +89,8 @@ class Overlap:
         *,
         s: float = 0.4,
         time_boundary: TimeBoundary = "periodic",
+        clover: float = 0,
+        twist: Iterable[float] = (0, 0, 0, 0),
         backend: Backend = "fast",
         digits: int | None = None,
         assurance: Assurance = "probable",
@@ -93,7 +107,7 @@ class Overlap:
             s=s, time_boundary=time_boundary, backend=backend, digits=digits, assurance=assurance,
             failure_probability=failure_probability, seed=seed, threads=threads,
             instruction_set=instruction_set, kernel_modes=kernel_modes, low_precision=low_precision,
-            reduced_degree=reduced_degree,
+            reduced_degree=reduced_degree, clover=clover, twist=twist,
         )  # fmt: skip
         self._listener = Listener(progress)
         links = link_array(links)
@@ -230,6 +244,41 @@ class Overlap:
         """Dm on a quark field, with an error of at most `accuracy` times its norm."""
         arguments = self._one("field", field), real("mass", mass), real("accuracy", accuracy)
         return self._field(self._run(self._operator.apply_dirac, *arguments))
+
+    def check_propagator(
+        self,
+        propagator: AnyComplexArray,
+        mass: float,
+        *,
+        source: Literal["point", "wall", "noise"] = "point",
+        position: Iterable[int] = (0, 0, 0, 0),
+        use_gap: bool = False,
+        **conventions: Unpack[Conventions],
+    ) -> PropagatorCheck:
+        """Bounds the residual and the correlators of another code's propagator, at that code's mass.
+
+        Its shape is (T, Z, Y, X, sink spin, source spin, sink colour, source colour), or that of twelve quark
+        fields. `use_gap` certifies the gap of D, which sharpens the correlators at small masses.
+        """
+        if np.ndim(propagator) == 8:
+            matrices = complex_array("propagator", propagator, (*self._shape[:4], 4, 4, 3, 3))
+            propagator = np.moveaxis(matrices, (5, 7), (0, 1)).reshape(12, *self._shape)
+        chosen = convention_options(conventions) | {
+            "source": choice("source", _core.Source, source),
+            "position": coordinates("position", position),
+            "use_gap": bool(use_gap),
+        }
+        columns = self._stack("propagator", propagator)
+        found = self._run(self._operator.check_propagator, columns, real("mass", mass), chosen)
+        return PropagatorCheck(**self._converted(found))
+
+    def check_vectors(
+        self, vectors: AnyComplexArray, of: CheckedOperator, *, basis: Basis = "epsqcd", adjoint: bool = False
+    ) -> VectorCheck:
+        """Bounds the residuals of another code's eigenvectors, and finds the low modes that they lack."""
+        arguments = self._stack("vectors", vectors), place_among("of", CheckedOperator, of)
+        chosen = convention_options({"basis": basis, "adjoint": adjoint})
+        return vector_check_from(self._run(self._operator.check_vectors, *arguments, chosen))
 
     def sign_operator(self, accuracy: float = 1e-10) -> "LinearOperator[np.complex128]":
         """sign(Q) for SciPy, on flattened quark fields. `accuracy` is that of `apply_sign`."""

@@ -14,6 +14,7 @@ from . import _core
 from ._arguments import Assurance, integer
 from ._bounded import BoundedArray, bounded_array
 from ._eigenvectors import Eigenvectors, eigenvectors_from
+from ._flow import FlowHistory, history_from
 from ._keywords import Path
 from ._results import DiracSpectrum, Propagator, converted
 
@@ -40,6 +41,8 @@ class FieldResult:
     by_source: list[list[Propagator]] = dataclasses.field(default_factory=list)
     """By mass and then by source, if there are several."""
     eigenvectors: Eigenvectors | None = None
+    flow: FlowHistory | None = None
+    """Of the unsmeared links, if `flow_history` was given."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,7 @@ def field_result(found: dict[str, Any]) -> FieldResult:
     ]
     if found["eigenvectors"] is not None:
         found["eigenvectors"] = eigenvectors_from(found["eigenvectors"], None, shape)
+    found["flow"] = found["flow"] and history_from(found["flow"])
     return FieldResult(**found)
 
 

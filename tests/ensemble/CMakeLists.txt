@@ -1,2 +1,2 @@
 epsqcd_test(ensemble SOURCES analysis_test.cpp constants_test.cpp files_test.cpp library_test.cpp
-  statistics_test.cpp synthetic.cpp theory_test.cpp LIBRARIES epsqcd::ensemble)
+  kernels_test.cpp statistics_test.cpp synthetic.cpp theory_test.cpp LIBRARIES epsqcd::ensemble)

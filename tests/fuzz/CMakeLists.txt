@@ -1,4 +1,4 @@
-option(EPSQCD_FUZZ "Build the libFuzzer harnesses of the gauge file readers (needs Clang)" OFF)
+option(EPSQCD_FUZZ "Build the libFuzzer harnesses of the file readers (needs Clang)" OFF)
 if(NOT EPSQCD_FUZZ)
   return()
 endif()
@@ -10,7 +10,7 @@ endif()
 set(sources result.cpp lattice/gauge_field.cpp lattice/random.cpp parallel/communicator.cpp parallel/machine.cpp
             parallel/partition.cpp)
 foreach(name arrangement atomic_file bmw bytes checksums gauge_file headerless hirep ildg labels lime milc nersc npy
-             openqcd reading recognition source text)
+             openqcd reading recognition source text quarks/npy_quarks quarks/quark_files quarks/scidac_quarks)
   list(APPEND sources io/${name}.cpp)
 endforeach()
 foreach(name observables parts planes sample_fields)
@@ -31,18 +31,22 @@ target_link_libraries(fuzzed_readers PRIVATE ZLIB::ZLIB OpenMP::OpenMP_CXX)
 
 add_executable(fuzz_seeds seeds.cpp ../core/io/file_builders.cpp)
 epsqcd_configure(fuzz_seeds)
-target_link_libraries(fuzz_seeds PRIVATE fuzzed_readers)
+target_link_libraries(fuzz_seeds PRIVATE fuzzed_readers ZLIB::ZLIB)
 
 set(EPSQCD_FUZZ_SECONDS 30 CACHE STRING "How long the target 'fuzz' runs each harness")
 set(runs COMMAND fuzz_seeds corpus)
-foreach(reader nersc ildg milc openqcd hirep bmw npy bare link_text any)
-  add_executable(fuzz_${reader} reader.cpp)
+foreach(reader nersc ildg milc openqcd hirep bmw npy bare link_text any quarks)
+  if(reader STREQUAL quarks)
+    add_executable(fuzz_quarks quarks.cpp)
+  else()
+    add_executable(fuzz_${reader} reader.cpp)
+  endif()
   epsqcd_configure(fuzz_${reader})
   target_compile_definitions(fuzz_${reader} PRIVATE EPSQCD_FUZZ_READER=read_${reader})
   target_link_libraries(fuzz_${reader} PRIVATE fuzzed_readers)
   target_link_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)
   list(APPEND runs COMMAND fuzz_${reader} corpus/${reader} -dict=${CMAKE_CURRENT_SOURCE_DIR}/words.dict
-       -max_total_time=${EPSQCD_FUZZ_SECONDS} -max_len=24000 -malloc_limit_mb=16 -timeout=10 -verbosity=0
+       -max_total_time=${EPSQCD_FUZZ_SECONDS} -max_len=28000 -malloc_limit_mb=16 -timeout=10 -verbosity=0
        -print_final_stats=1)
 endforeach()
 add_custom_target(fuzz ${runs} USES_TERMINAL)

@@ -2,7 +2,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "tests/core/io/file_builders.hpp"
+#include "tests/core/io/quark_builders.hpp"
 
 int main(int count, char** arguments) {
   using namespace epsqcd::builders;
@@ -11,6 +11,10 @@ int main(int count, char** arguments) {
   std::vector<Sample> seeds = samples(field);
   seeds.push_back({"ildg", record("ildg-binary-data", link_data(field, {32}))});
   for (Sample& sample : peer_samples(field)) seeds.push_back(std::move(sample));
+  for (const std::string& bytes : {npy_propagator(field.dims(), 32), chroma_propagator(field.dims(), 32),
+                                   usqcd_propagator(field.dims(), 32, false)}) {
+    seeds.push_back({"quarks", bytes});
+  }
 
   int number = 0;
   for (auto& [reader, bytes] : seeds) {

@@ -113,7 +113,11 @@ TEST_F(Launched, TheOtherCommandsGiveTheSameBits) {
            {"spectrum", tiny_, "--count", "1", "--smearing", "stout", "--time-boundary", "antiperiodic"},
            {"solve", tiny_, "--mass", "1", "--sources", at("first.h5"), "--dataset", "propagators/0/columns",
             "--out", at("second.h5")},
-           {"info", odd_},
+           {"info", odd_, "--flow-history", "0.1"},
+           {"modes", odd_, "--count", "1", "--smearing", "flow", "--flow-time", "0.1",
+            "--twist=0.3,0,-0.4,0.7", "--clover", "1"},
+           {"check", tiny_, "--mass", "0.5", "--propagator", at("first.h5"), "--dataset",
+            "propagators/0/columns"},
            {"convert", "flux:2x2x4x6:1,1", at("flux.openqcd"), "--force"}}) {
     ranks = ranks == 4 ? 2 : ranks + 1;
     const Document found = json_on(ranks, words + Words{"--profile"});

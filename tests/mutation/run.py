@@ -34,6 +34,7 @@ SUBJECTS = {
     "core/certify/kernel/*.cpp": "KernelBounds.*:PolynomialBounds.*",
     "core/certify/dirac/*.cpp": "DiracBounds.*:KernelBounds.Inertia*:EigenvectorBounds.*",
     "core/certify/solution/*.cpp": "SolutionBounds.*",
+    "core/physics/foreign.cpp": "ForeignBounds.*",
     "core/physics/correlators.cpp": "CorrelatorBounds.*",
     "core/physics/densities.cpp": "ModeBounds.Densities",
     "core/physics/low_propagator.cpp": "ModeBounds.Low*",

@@ -21,8 +21,8 @@ OWN = chiral_basis([*(-1j * SIGMA), -np.eye(2)])
 DEGRAND_ROSSI = chiral_basis([1j * SIGMA[0], -1j * SIGMA[1], 1j * SIGMA[2], np.eye(2)])
 
 
-def dense_operators(links, gammas, gamma5):
-    """Q, sign Q and Dm for s = 0.4 and antiperiodic time."""
+def dense_kernel(links, gammas, gamma5):
+    """Q for s = 0.4 and antiperiodic time."""
     links = links.copy()
     links[-1, :, :, :, 3] *= -1
     size = links[..., 0, 0, 0].size * 12
@@ -32,8 +32,14 @@ def dense_operators(links, gammas, gamma5):
         u, axis = links[..., mu, :, :], 4 - mu
         image -= (np.eye(4) - gamma) @ np.roll(psi, -1, axis) @ u.swapaxes(-1, -2) / 2
         image -= (np.eye(4) + gamma) @ np.roll(psi @ u.conj(), 1, axis) / 2
-    kernel = (gamma5 @ image).reshape(size, size).T
-    values, vectors = np.linalg.eigh(kernel)
+    return (gamma5 @ image).reshape(size, size).T
+
+
+def dense_operators(links, gammas, gamma5):
+    """The eigenvalues of that Q, sign Q and Dm."""
+    values, vectors = np.linalg.eigh(dense_kernel(links, gammas, gamma5))
+    size = len(values)
+    psi = np.eye(size).reshape(size, *links.shape[:4], 4, 3)
     assert abs(values).max() < 100 * abs(values).min()
     sign = vectors * np.sign(values) @ vectors.conj().T
     dirac = 1.4 * (np.eye(size) + (gamma5 @ psi).reshape(size, size).T @ sign)

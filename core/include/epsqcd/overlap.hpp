@@ -225,6 +225,13 @@ struct Solution : SolveReport {
   std::vector<BoundedField<Real>> columns;  ///< one for each source
 };
 
+// These are in <epsqcd/referee.hpp>.
+struct PropagatorCheckOptions;
+template <class Real>
+struct PropagatorCheck;
+struct VectorCheckOptions;
+struct VectorCheck;
+
 /// The work done so far.
 struct Cost {
   double seconds = 0;
@@ -275,6 +282,16 @@ class Overlap {
   /// Dm on a field, with an error of at most `accuracy` times its norm.
   Certified<BoundedField<Real>> apply_dirac(const QuarkField<Real>& field, double mass = 0,
                                             double accuracy = 1e-10);
+
+  /// Bounds the residual and the correlators of another code's twelve columns, 3 * spin + colour, at that
+  /// code's mass. It solves nothing, and applies Dm once.
+  Certified<PropagatorCheck<Real>> check_propagator(const std::vector<QuarkField<Real>>& columns, double mass,
+                                                    const PropagatorCheckOptions& options);
+
+  /// Bounds the residuals of another code's eigenvectors, of any norms and in any order, and finds the low
+  /// modes that they lack. That takes kernel_spectrum() or spectrum().
+  Certified<VectorCheck> check_vectors(const std::vector<QuarkField<Real>>& vectors,
+                                       const VectorCheckOptions& options);
 
   /// The low modes of Q that the sign function uses, at the accuracy that a propagator needs.
   Certified<SavedModes<Real>> kernel_modes();

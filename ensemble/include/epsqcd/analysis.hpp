@@ -82,6 +82,9 @@ struct Physics {
   std::optional<int> max_sector{};  ///< higher ones enter neither Sigma nor F
   std::optional<int> t_min{};       ///< correlators are fitted from here to T - t_min. Unset: T / 3.
   double epsilon_limit = 2.5;       ///< masses with m Sigma V up to this enter F, and the others Z
+  /// In fm, to set the scale by the history of the flow. Without any scale, quenched fields take 0.166.
+  std::optional<double> sqrt_t0{};
+  std::optional<double> w0{};  ///< likewise
 };
 
 enum class Verdict {
@@ -144,6 +147,18 @@ struct Constants {
   std::vector<EffectiveMass> effective_masses;
 };
 
+/// What the histories of the Wilson flow say, if they were measured.
+struct FlowAnalysis {
+  std::vector<double> time;
+  std::vector<Estimate> t_squared_e;  ///< t^2 times the mean action density, at each time
+  std::optional<Estimate> t0;         ///< from that mean, if it is reached
+  std::optional<Estimate> w0;
+  std::vector<double> charges;  ///< the clover charge at the last time, for each field of Analysis::history
+  int agreeing = 0;             ///< the fields on which the nearest integer is the index
+  Estimate mean_squared_charge;
+  Estimate mean_squared_difference;  ///< of the charge and the index
+};
+
 struct Analysis {
   Dims dims{};
   Attributes parameters;
@@ -170,6 +185,7 @@ struct Analysis {
   std::vector<std::pair<double, double>> participations;  ///< the modulus and the participation of each mode
   /// "low" or "mixed" if the two-point functions are those with that average over the low modes, or "none".
   std::string average = "none";
+  std::optional<FlowAnalysis> flow;
 };
 
 /// The figures or the report could not be drawn or written, and no image of other data is left in their

@@ -1,1 +1,1 @@
-epsqcd_test(gauge SOURCES fields_test.cpp update_test.cpp LIBRARIES epsqcd::core)
+epsqcd_test(gauge SOURCES fields_test.cpp flow_test.cpp update_test.cpp LIBRARIES epsqcd::core)
