@@ -1,6 +1,6 @@
 // Bounds on Q and on the rounding errors of applying it. docs/backends.md derives them.
 //
-// They hold for a backend that keeps to the order of operations given there, with or without fused
+// They hold for a backend that keeps to an order of operations given there, with or without fused
 // multiply-add.
 #pragma once
 

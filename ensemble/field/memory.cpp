@@ -42,8 +42,9 @@ double approx_bytes(const Workload& work, const BackendChoice& backend, const Pa
   // An MPFR number has a head of 32 bytes, and limbs of 64 bits.
   const double real = 32 + 8 * std::ceil(backend.digits * std::log2(10) / 64);
   const ColumnBytes column = backend.reference ? ColumnBytes{24 * real, 24 * real} : ColumnBytes{};
-  // The field as read, and the backend's copies: one in double precision and two in single, or one in MPFR.
-  const double links = 576 + (backend.reference ? 72 * real : 1152);
+  // The field as read, and the backend's copies: one for each folding that a job commonly uses, or one in
+  // MPFR.
+  const double links = 576 + (backend.reference ? 72 * real : 3000);
   // For each site on a face: links, two buffers of half spinors, and Q times a panel.
   const double face = links + 2 * 192 + 384;
   const Slab slab = partition.slab(0);

@@ -11,8 +11,10 @@ namespace {
 constexpr double pair_flop = 96;
 /// The links of a site are as large as this many fields.
 constexpr double link_fields = 3;
-constexpr int basis_columns = 32;
 constexpr int degree = 20;
+
+/// As many as a solver has, where that takes little memory.
+int basis_size(const Trial& trial) { return trial.dims[0] <= 8 ? 200 : 32; }
 
 struct Operands {
   /// `other` has this many columns.
@@ -21,6 +23,9 @@ struct Operands {
     const Block field = backend->random(1, {});
     block = backend->gather(std::vector<Column>(trial.columns, {&field, 0}), trial.precision);
     other = backend->gather(std::vector<Column>(other_columns, {&field, 0}), trial.precision);
+    // A change gives each column memory of its own.
+    backend->scale_chiralities(block, 1, -1);
+    backend->scale_chiralities(other, 1, -1);
   }
 
   std::shared_ptr<Backend<double>> backend;
@@ -51,19 +56,21 @@ void series(const Trial& trial) {
 }
 
 void gram(const Trial& trial) {
+  const int basis_columns = basis_size(trial);
   const Operands on(trial, basis_columns);
   trial.run([&] {
     benchmark::DoNotOptimize(on.backend->gram(on.other, on.block));
-    return trial.work(trial.columns, basis_columns * pair_flop, 1 + double{basis_columns} / trial.columns);
+    return trial.work(trial.columns, basis_columns * pair_flop, 1 + 1.0 * basis_columns / trial.columns);
   });
 }
 
 void add_product(const Trial& trial) {
+  const int basis_columns = basis_size(trial);
   Operands on(trial, basis_columns);
   const Matrix<double> factors(basis_columns, trial.columns);
   trial.run([&] {
     on.backend->add_product(on.block, on.other, factors);
-    return trial.work(trial.columns, basis_columns * pair_flop, 2 + double{basis_columns} / trial.columns);
+    return trial.work(trial.columns, basis_columns * pair_flop, 2 + 1.0 * basis_columns / trial.columns);
   });
 }
 
@@ -76,14 +83,15 @@ void combine(const Trial& trial) {
   });
 }
 
-// In reverse order, so that no panel is copied whole.
+// To the other precision, since columns in the same one are shared and not copied.
 void gather(const Trial& trial) {
   const Operands on(trial, 0);
   std::vector<Column> columns(trial.columns);
-  for (int j = 0; j < trial.columns; ++j) columns[j] = {&on.block, trial.columns - 1 - j};
+  for (int j = 0; j < trial.columns; ++j) columns[j] = {&on.block, j};
+  const bool low = trial.precision == Precision::low;
   trial.run([&] {
-    benchmark::DoNotOptimize(on.backend->gather(columns, trial.precision));
-    return trial.work(trial.columns, 0, 2);
+    benchmark::DoNotOptimize(on.backend->gather(columns, low ? Precision::full : Precision::low));
+    return trial.work(trial.columns, 0, low ? 3 : 1.5);
   });
 }
 

@@ -114,7 +114,7 @@ HWY_INLINE void for_half_spinor(const Work& work) {
   }
 }
 
-/// The first stage of hop(), with the same bits.
+/// The first stage of a hop, with the same bits.
 template <int Mu, int Step, class P, class T>
 void project_sites(const T* from, T* to, int sites) {
   for (int site = 0; site < sites; ++site, from += site_reals * P::lanes, to += site_reals / 2 * P::lanes) {
@@ -124,7 +124,7 @@ void project_sites(const T* from, T* to, int sites) {
   }
 }
 
-/// Gives each half spinor a lower half of zeros. Their signs make hop() add -0, which changes no number.
+/// Gives each half spinor a lower half of zeros. Their signs make a hop add -0, which changes no number.
 template <int Mu, int Step, class P, class T>
 void expand_sites(const T* from, T* to, int sites) {
   for (int site = 0; site < sites; ++site, from += site_reals / 2 * P::lanes, to += site_reals * P::lanes) {

@@ -21,6 +21,7 @@
 // Each of these needs those before it.
 // clang-format off
 #include "fast/kernels/pack-inl.hpp"
+#include "fast/kernels/terms-inl.hpp"
 #include "fast/kernels/sweep-inl.hpp"
 #include "fast/kernels/algebra-inl.hpp"
 #include "fast/kernels/copies-inl.hpp"

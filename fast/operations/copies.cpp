@@ -106,15 +106,17 @@ void scale_chiralities(const Context& context, Block& block, int plus, int minus
     const Rewrite<T> own(context, block);
     for_range(context, context.sites, block.size(), [&](Range sites) {
       for (int j = 0; j < block.size(); ++j) {
-        for (std::int64_t half = 2 * sites.begin; half < 2 * sites.end; ++half) {
+        for (const int half : {0, 1}) {
           const T* const from = own.from[j] + half_reals * half;
           T* const to = own.to[j] + half_reals * half;
-          const int factor = half % 2 == 0 ? plus : minus;
-          for (int at = 0; at < half_reals; at += 4) {
-            if (factor == 0) map_reals<4>(from + at, to + at, [](T) { return 0; });
-            if (factor < 0) map_reals<4>(from + at, to + at, std::negate());
-            if (factor > 0 && to != from) map_reals<4>(from + at, to + at, std::identity());
-          }
+          const auto map_half = [&](const auto& map) {
+            for (auto at = site_reals * sites.begin; at < site_reals * sites.end; at += site_reals)
+              map_reals<half_reals>(from + at, to + at, map);
+          };
+          const int factor = half == 0 ? plus : minus;
+          if (factor == 0) map_half([](T) { return 0; });
+          if (factor < 0) map_half(std::negate());
+          if (factor > 0 && to != from) map_half(std::identity());
         }
       }
     });
