@@ -8,6 +8,7 @@
 
 #include "core/certify/premises/draws.hpp"
 #include "core/lattice/algebra.hpp"
+#include "core/progress_meter.hpp"
 
 namespace epsqcd {
 
@@ -41,8 +42,9 @@ class Context {
     return draws_.spent();
   }
 
+  [[nodiscard]] ProgressMeter& meter() const { return meter_; }
   void report(std::string_view stage, double fraction) const {
-    if (settings_.progress) settings_.progress({stage, fraction > 0 ? std::min(fraction, 1.0) : 0});
+    if (settings_.progress) settings_.progress(meter_.advance(stage, fraction));
   }
   /// Reports how far an error has come, on a logarithmic scale, from 1 to its target.
   void report_error(std::string_view stage, double error, double target) const {
@@ -54,6 +56,7 @@ class Context {
   Settings settings_;
   std::uint32_t finding_streams_ = 0;
   Draws draws_;
+  mutable ProgressMeter meter_;
 };
 
 }  // namespace epsqcd

@@ -7,7 +7,7 @@
 
 #include <epsqcd/result.hpp>
 
-#include "core/find/solvers/recycled_space.hpp"
+#include "core/find/column_limits.hpp"
 
 namespace epsqcd {
 
@@ -19,6 +19,8 @@ struct Workload {
   int masses = 0;
   int kept_columns = 0;  ///< quark fields that the caller supplies or receives, all masses together
   Assurance assurance = Assurance::probable;
+  bool low_memory = false;
+  bool saved_modes = false;  ///< whether they are read or written
 };
 
 /// The bytes that one column takes on one site, in the search precision and in full precision.
@@ -31,18 +33,31 @@ struct ColumnBytes {
 /// each stage holds at once.
 [[nodiscard]] inline double approx_bytes_per_site(const Workload& work, std::int64_t sites,
                                                   const ColumnBytes& column = {}) {
-  const double kernel = std::max(32, 3 * work.kernel_modes / 2 + 8);
-  const double sector = work.dirac_modes ? std::max(8, 3 * work.dirac_eigenvalues / 2 + 4) : 0;
-  const double kernel_search = 4 * kernel * column.full + kernel * column.search;
-  const double kept = 1.7 * kernel * column.full + 0.7 * kernel * column.search + 4 * sector * column.full;
-  const double sector_search = 15 * sector * column.full;
-  const double earlier = work.masses > 1 ? 24 : 0;
-  const double solve = work.masses == 0 ? 0
-                                        : 2 * recycled_capacity(sites) * column.search +
-                                              (168 + earlier + work.kept_columns) * column.full;
+  const ColumnLimits limits = column_limits(work.low_memory);
+  // No search keeps more than a few columns for each site.
+  const auto at_most = [sites](double columns) {
+    return std::min(columns, 1.5 * static_cast<double>(sites));
+  };
+  const double kernel = std::max(40, 3 * work.kernel_modes / 2 + 8);
+  const double rough = at_most(std::max(1.25 * limits.rough_kernel, 2.5 * kernel));
+  const double kernel_search = std::max((2.6 * rough + 60) * column.search,
+                                        4 * kernel * column.full + (kernel + rough) * column.search);
+  const double kernel_kept = 2 * kernel * column.full + (kernel + rough) * column.search;
+
+  const bool of_dirac = work.dirac_modes || work.masses > 0;
+  const double basis = of_dirac ? at_most(std::max(limits.dirac_basis, 4 * work.dirac_eigenvalues + 8)) : 0;
+  const double sector = of_dirac ? 12 + 1.2 * work.dirac_eigenvalues : 0;
+  const double space_search = 2.4 * basis * column.search + 4 * sector * column.full;
+  const double space_kept = 0.67 * basis * column.search + 4 * sector * column.full;
+  const double sector_search = 13 * sector * column.full;
+  const double earlier = 24.0 * std::clamp(work.masses - 1, 0, limits.solutions);
+  const double solve = work.masses == 0 ? 0 : (168 + 1.5 * earlier + work.kept_columns) * column.full;
+  // All vectors in full precision, and on the way in a second copy of the largest list.
+  const double saved = work.saved_modes ? (2 * rough + kernel + 0.67 * basis + 2 * sector) * column.full : 0;
+  const double after_kernel = std::max(space_search, space_kept + std::max({sector_search, solve, saved}));
   // A dense matrix of complex doubles, with the work space of its factorisation.
   const double dense = work.assurance == Assurance::proved ? 17.0 * 144 * static_cast<double>(sites) : 0;
-  return std::max(kernel_search, kept + std::max(sector_search, solve)) + dense;
+  return std::max(kernel_search, kernel_kept + after_kernel) + dense;
 }
 
 }  // namespace epsqcd

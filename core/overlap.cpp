@@ -48,10 +48,9 @@ std::vector<BoundedField<Real>> bounded_fields(const Backend<Real>& backend, con
 
 template <class Real>
 Propagator<Real> propagator_at(const Context<Real>& context, QuarkSolver<Real>& solver, double mass,
-                               const PropagatorOptions& options, bool keep,
+                               Established<Sources> sources, const PropagatorOptions& options, bool keep,
                                const LowModeAverages<Real>& averages, const Dirac<Real>& massless) {
   const Algebra<Real>& algebra = context.algebra();
-  auto sources = enclose_sources<Real>(algebra, source_columns(context, options.source));
   const auto [solution, report] = solver.solve(
       mass, std::move(sources), options.left_handed || (mass == 0 && solver.gap().index != 0), keep);
   context.report("correlators", 0);
@@ -87,6 +86,7 @@ class Overlap<Real>::State {
     const DefaultArithmetic arithmetic;
     const auto scope = backend->scalar_scope();
     const Stopwatch stopwatch(cost.seconds);
+    context().meter().restart();
     try {
       auto value = together(computation);
       return {std::move(value), context().settings().assurance, context().failure_probability()};
@@ -116,7 +116,9 @@ class Overlap<Real>::State {
   }
 
   Context<Real>& context() { return workspace.context(); }
-  Dirac<Real> massless(double accuracy) { return {workspace.sign(accuracy), 0}; }
+  Dirac<Real> massless(double accuracy, double solves = site_components) {
+    return {workspace.sign(accuracy, solves), 0};
+  }
 
   std::shared_ptr<Backend<Real>> backend;
   Workspace<Real> workspace;
@@ -223,20 +225,24 @@ Certified<std::vector<Propagator<Real>>> Overlap<Real>::propagators(const std::v
     const double for_modes =
         options.average == Averaging::none ? 1 : eigenvector_sign_share * options.low_mode_accuracy;
     const Dirac<Real> massless =
-        state_->massless(std::min({0.1 * options.tolerance, for_modes, counting_accuracy}));
+        state_->massless(std::min({0.1 * options.tolerance, for_modes, counting_accuracy}),
+                         approx_solves(site_components, masses));
     const Stopwatch stopwatch(state_->cost.solve_seconds);
     state_->averages.prepare(massless, state_->workspace.dirac_modes(), masses, options);
+    const auto sources =
+        enclose_sources<Real>(massless.algebra(), source_columns(state_->context(), options.source));
     const double lightest = *std::min_element(masses.begin(), masses.end());
-    QuarkSolver<Real> solver(
-        massless.sign(),
-        prepare_solver(massless, state_->workspace.dirac_modes(), lightest, options, options.left_handed),
-        options);
+    QuarkSolver<Real> solver(massless.sign(),
+                             prepare_solver(massless, state_->workspace.dirac_modes(), masses,
+                                            sources->fields.centre, options, options.left_handed),
+                             options);
     require_premise(lightest > 0 || solver.gap().modulus > 0,
                     "both chiralities of D may have zero modes, so nothing can be bounded at mass 0");
     std::vector<Propagator<Real>> results(masses.size());
     const std::vector<int> order = order_of_masses(masses);
-    for (const int i : order) {
-      results[i] = propagator_at(state_->context(), solver, masses[i], options,
+    for (int done = 0; const int i : order) {
+      const ProgressMeter::Part part(state_->context().meter(), done++, static_cast<int>(order.size()));
+      results[i] = propagator_at(state_->context(), solver, masses[i], sources, options,
                                  options.use_earlier_masses && i != order.back(), state_->averages, massless);
     }
     return results;
@@ -258,9 +264,11 @@ Certified<Solution<Real>> Overlap<Real>::solve(const std::vector<QuarkField<Real
     DiracModes<Real>& modes = state_->workspace.dirac_modes();
     require_premise(mass > 0 || (modes.gap(massless)->modulus > 0 && modes.gap(massless)->index == 0),
                     "D has or may have zero modes, so it has no inverse at mass 0");
-    QuarkSolver<Real> solver(massless.sign(), prepare_solver(massless, modes, mass, options, false), options);
-    const auto [solution, report] =
-        solver.solve(mass, enclose_sources<Real>(massless.algebra(), sources), false, false);
+    auto right = enclose_sources<Real>(massless.algebra(), sources);
+    QuarkSolver<Real> solver(massless.sign(),
+                             prepare_solver(massless, modes, {mass}, right->fields.centre, options, false),
+                             options);
+    const auto [solution, report] = solver.solve(mass, std::move(right), false, false);
     return Solution<Real>{report, bounded_fields(*state_->backend, solution->centre, solution->whole)};
   });
 }
@@ -298,22 +306,19 @@ Certified<VectorCheck> Overlap<Real>::check_vectors(const std::vector<QuarkField
 
 template <class Real>
 Certified<SavedModes<Real>> Overlap<Real>::kernel_modes() {
-  return state_->run([&] {
-    const Basis& basis = state_->workspace.sign(0.1 * SolverOptions{}.tolerance).modes()->basis;
-    const Algebra<Real>& algebra = state_->context().algebra();
-    const Block& search = state_->workspace.kernel_search().vectors();
-    const Block guards = algebra.slice(search, basis.size(), std::max(search.size() - basis.size(), 0));
-    return SavedModes<Real>{state_->backend->export_fields(algebra.join({&basis.vectors(), &guards})),
-                            basis.size()};
-  });
+  return state_->run([&] { return state_->workspace.saved(0.1 * SolverOptions{}.tolerance); });
 }
 
 template <class Real>
 void Overlap<Real>::start_from(const SavedModes<Real>& modes) {
   state_->together([&] {
-    for (const auto& vector : modes.vectors) check_field(*state_->backend, vector);
+    for (const auto* fields :
+         {&modes.vectors, &modes.rough_kernel.vectors, &modes.dirac_space.vectors, &modes.dirac_modes}) {
+      for (const auto& vector : *fields) check_field(*state_->backend, vector);
+    }
+    const DefaultArithmetic arithmetic;
     const auto scope = state_->backend->scalar_scope();
-    state_->workspace.start_from(state_->backend->import_fields(modes.vectors));
+    state_->workspace.start_from(modes);
   });
 }
 

@@ -42,7 +42,8 @@ void OverlapCommand::declare(Options& options) {
   declare_field_argument(options, field_name_);
   declare_own(options);
   ensemble::declare(options, overlap_);
-  options.value("--save-modes", "FILE", modes_out_, "Save the low modes of Q").writes(FileKind::modes);
+  options.value("--save-modes", "FILE", modes_out_, "Save the low modes of Q and of D")
+      .writes(FileKind::modes);
   options.value("--load-modes", "FILE", modes_in_, "Start from saved modes, and certify them again").reads();
   declare_memory_limit(options, overlap_);
 }
@@ -59,7 +60,9 @@ void OverlapCommand::save_modes(FieldOverlap& overlap, Report& report) const {
 
 void OverlapCommand::run(const Options& options, Terminal& terminal, Report& report) {
   const Stopwatch stopwatch;
-  ensemble::MemoryCheck memory(workload(), overlap_, terminal);
+  Workload work = workload();
+  work.saved_modes = !modes_in_.empty() || !modes_out_.empty();
+  ensemble::MemoryCheck memory(work, overlap_, terminal);
   const Ranks ranks = memory.guarding(ranks_of(host, overlap_.field));
   terminal.profile.enter("reading");
   const LoadedField field = load_field(field_name_, overlap_.field, overlap_.kernel, ranks);

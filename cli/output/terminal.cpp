@@ -14,6 +14,12 @@
 namespace epsqcd::cli {
 namespace {
 
+std::string time_left_text(double seconds) {
+  if (seconds < 2) return "";
+  return seconds < 100 ? fmt::format(", about {:.0f} s left", seconds)
+                       : fmt::format(", about {:.0f} min left", seconds / 60);
+}
+
 // A failure to write a message must not end the work.
 void write_message(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
@@ -54,7 +60,8 @@ void Terminal::show(const Progress& progress) {
   if (progress.stage == stage_ && now - shown_ < (interactive_ ? 100ms : 30000ms)) return;
   shown_ = now;
   stage_ = progress.stage;
-  const std::string line = fmt::format("{}{} {:.0f}%", subject_, stage_, 100 * progress.fraction);
+  const std::string line = fmt::format("{}{} {:.0f}%{}", subject_, stage_, 100 * progress.fraction,
+                                       time_left_text(progress.seconds_left.value_or(0)));
   if (!interactive_) return say(line);
   write_message(fmt::format("\r{}\x1b[K", ensemble::printable(line).substr(0, terminal_width() - 1)));
   line_open_ = true;

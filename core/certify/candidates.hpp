@@ -27,6 +27,12 @@ struct KernelCandidate {
   double next = 0;  ///< an estimate, from below, of the least modulus of the other eigenvalues
 };
 
+/// A preconditioner that multiplies the part of a field along each vector by its factor.
+struct Stretching {
+  Block vectors{};
+  std::vector<double> factors{};
+};
+
 /// Approximate eigenvectors of D+ or D-, one for each eigenvalue up to `threshold`.
 struct SectorCandidate {
   Sector sector;
@@ -34,6 +40,8 @@ struct SectorCandidate {
   double below;  ///< their Ritz values are expected below this,
   double threshold;
   double above;  ///< and the other eigenvalues above this
+  /// It shortens the certificate if it brings the next eigenvalues, less the threshold, up to the others.
+  Stretching stretching{};
 };
 
 }  // namespace epsqcd

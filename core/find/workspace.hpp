@@ -5,6 +5,7 @@
 
 #include "core/find/dirac/dirac_modes.hpp"
 #include "core/find/kernel/kernel_search.hpp"
+#include "core/lattice/geometry.hpp"
 
 namespace epsqcd {
 
@@ -21,11 +22,10 @@ class Workspace {
   [[nodiscard]] DiracModes<Real>& dirac_modes() { return modes_; }
   [[nodiscard]] KernelSearch<Real>& kernel_search();
 
-  /// Starts the search for low modes of Q anew, from these vectors.
-  void start_from(Block vectors) {
-    start_ = std::move(vectors);
-    search_.reset();
-  }
+  /// All that has been found, with the modes of Q at the accuracy of sign().
+  [[nodiscard]] SavedModes<Real> saved(double accuracy);
+  /// Starts anew each search for which there are saved vectors.
+  void start_from(const SavedModes<Real>& saved);
 
   /// Drops the searches, which an exception may have left half-way through a step. The sign function stays.
   void forget_searches() {
@@ -35,11 +35,12 @@ class Workspace {
 
   /// A sign function whose modes allow errors of `accuracy`, or are as good as rounding permits.
   /// A later call that asks for more replaces the object.
-  [[nodiscard]] const SignFunction<Real>& sign(double accuracy);
+  /// The first call buys as many modes as pay in a job of so many `solves`.
+  [[nodiscard]] const SignFunction<Real>& sign(double accuracy, double solves = site_components);
 
  private:
   Context<Real> context_;
-  Block start_;
+  KernelStart start_;
   std::optional<KernelSearch<Real>> search_;
   std::optional<SignFunction<Real>> sign_;
   double sign_accuracy_ = 0;

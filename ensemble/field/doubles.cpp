@@ -124,10 +124,12 @@ MinmaxPolynomial<double> in_doubles(const MinmaxPolynomial<Multiprecision>& poly
 }
 
 SavedModes<double> in_doubles(const SavedModes<Multiprecision>& modes) {
-  SavedModes<double> result;
-  for (const auto& vector : modes.vectors) result.vectors.push_back(nearest_field(vector).field);
-  result.converged = modes.converged;
-  return result;
+  return converted<double>(modes, [](const auto& fields) {
+    std::vector<QuarkField<double>> result;
+    result.reserve(fields.size());
+    for (const auto& field : fields) result.push_back(nearest_field(field).field);
+    return result;
+  });
 }
 
 }  // namespace epsqcd::ensemble

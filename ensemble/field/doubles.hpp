@@ -61,4 +61,25 @@ template <class Real>
   return result;
 }
 
+/// The modes with each list of fields converted.
+template <class To, class From, class Convert>
+[[nodiscard]] SavedModes<To> converted(const SavedModes<From>& modes, const Convert& convert) {
+  const auto rough = [&](const RoughVectors<From>& from) {
+    return RoughVectors<To>{convert(from.vectors), from.values, from.edge, from.work};
+  };
+  return {convert(modes.vectors), modes.converged, rough(modes.rough_kernel), rough(modes.dirac_space),
+          convert(modes.dirac_modes)};
+}
+
+/// Hands modes from a file to an Overlap of either backend.
+template <class Real>
+void start_from(Overlap<Real>& overlap, const SavedModes<double>& modes) {
+  if (modes.vectors.empty() && modes.rough_kernel.vectors.empty() && modes.dirac_modes.empty()) return;
+  if constexpr (std::is_same_v<Real, double>) {
+    overlap.start_from(modes);
+  } else {
+    overlap.start_from(converted<Real>(modes, widened<Real>));
+  }
+}
+
 }  // namespace epsqcd::ensemble

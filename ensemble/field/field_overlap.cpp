@@ -66,8 +66,7 @@ void FieldOverlap::require_inside(const Source& source) const {
 void FieldOverlap::load_modes(const std::filesystem::path& path) {
   monitor_->profile.enter("reading");
   const SavedModes<double> modes = read_modes(path, field_->file.partition, field_->hash, options_->kernel);
-  if (modes.vectors.empty()) return;
-  visit([&]<class Real>(Overlap<Real>& overlap) { overlap.start_from({widened<Real>(modes.vectors)}); });
+  visit([&](auto& overlap) { start_from(overlap, modes); });
 }
 
 std::optional<ModeCount> FieldOverlap::save_modes(const std::filesystem::path& path) {

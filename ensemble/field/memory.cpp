@@ -72,7 +72,7 @@ std::int64_t peak_bytes(Communicator& ranks) {
 
 Workload solve_workload(const std::vector<double>& masses, const PropagatorOptions& options) {
   const auto count = static_cast<int>(masses.size());
-  const bool light = std::ranges::any_of(masses, [](double mass) { return mass < gap_mass; });
+  const bool light = std::ranges::any_of(masses, [](double mass) { return mass < paper_gap_mass; });
   // Averaging holds each pair in three parts of the low propagator, and a solve for each of its halves.
   const int pairs = count > 0 && options.average != Averaging::none ? options.low_modes : 0;
   const int for_averages = (options.average == Averaging::mixed ? 24 : 16) * pairs;
@@ -102,6 +102,7 @@ MemoryCheck::MemoryCheck(const Workload& work, const OverlapOptions& options, Mo
     : work_(work), backend_(options.backend), monitor_(&monitor) {
   work_.kernel_modes = std::max(work.kernel_modes, options.settings.kernel_modes.value_or(0));
   work_.assurance = options.settings.assurance;
+  work_.low_memory = options.settings.low_memory;
   limits_ = options.memory_limit ? std::vector<Limit>{{*options.memory_limit, "--memory-limit", false}}
                                  : system_limits();
 }
@@ -118,8 +119,8 @@ void MemoryCheck::admit(const Partition& partition) {
     const int sharing = per_node ? partition.communicator().ranks_on_node() : 1;
     if (bytes * sharing <= limit) continue;
     throw std::runtime_error(
-        fmt::format("not enough memory: the job needs an estimated {}, and {} is {}{}. --memory-limit none "
-                    "tries it anyway",
+        fmt::format("not enough memory: the job needs an estimated {}, and {} is {}{}. --low-memory needs "
+                    "less, and --memory-limit none tries it anyway",
                     estimate, name, size_text(limit),
                     sharing > 1 ? fmt::format(" for the {} ranks of a node", sharing) : ""));
   }

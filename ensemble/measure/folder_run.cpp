@@ -53,7 +53,8 @@ class FolderRun {
         host_(host),
         monitor_(*host.monitor),
         all_(all),
-        measurer_(options.measurement, host_of_group(host, all, options)),
+        measurer_(options.measurement, host_of_group(host, all, options),
+                  !options.load_modes.empty() || !options.save_modes.empty()),
         group_(measurer_, options) {}
 
   MeasureReport run() {

@@ -15,9 +15,10 @@
 namespace epsqcd::ensemble {
 namespace {
 
-Workload workload_of(const Measurement& measurement) {
+Workload workload_of(const Measurement& measurement, bool saved_modes) {
   Workload work = solve_workload(measurement.masses, measurement.propagator);
   work.dirac_modes = true;
+  work.saved_modes = saved_modes;
   work.dirac_eigenvalues = std::max(work.dirac_eigenvalues, measurement.count);
   if (measurement.propagator.keep_columns) work.kept_columns += 12 * work.masses * (measurement.sources - 1);
   if (measurement.densities) work.kept_columns += 3 * measurement.count;
@@ -54,9 +55,12 @@ void measure_on(Overlap<Real>& overlap, const Measurement& measurement, const st
   for (const double mass : masses) solved.push_back(sources_at(result, mass));
   set_propagators(result, {});
   try {
-    if (!result.index) result.index = overlap.index().value();
+    // The eigenvalues come first, so that one count serves them and the index.
+    std::optional<Certified<DiracSpectrum<Real>>> spectrum;
     if (measurement.count > 0 && !result.spectrum)
-      result.spectrum = in_doubles(overlap.spectrum(measurement.count, measurement.accuracy).value());
+      spectrum = overlap.spectrum(measurement.count, measurement.accuracy);
+    if (!result.index) result.index = overlap.index().value();
+    if (spectrum) result.spectrum = in_doubles(spectrum->value());
     if (measurement.densities && !result.eigenvectors) {
       auto vectors = in_doubles(overlap.eigenvectors(measurement.count, measurement.vector_accuracy).value());
       if (!measurement.keep_vectors) drop_lattice_data(vectors);
@@ -95,11 +99,11 @@ std::string file_stamp(const std::string& file) {
                                status.st_mtim.tv_nsec, path.string()));
 }
 
-Measurer::Measurer(const Measurement& measurement, const Host& host)
+Measurer::Measurer(const Measurement& measurement, const Host& host, bool saved_modes)
     : measurement_(&measurement),
       monitor_(host.monitor.get()),
       record_(checked_record(measurement)),
-      memory_(workload_of(measurement), measurement.overlap, *monitor_),
+      memory_(workload_of(measurement, saved_modes), measurement.overlap, *monitor_),
       ranks_(memory_.guarding(ranks_of(host, measurement.overlap.field))) {}
 
 FieldResult Measurer::measured(FieldResult result, const std::string& file, const ModeFiles& modes,

@@ -18,7 +18,8 @@ struct ModeFiles {
 class Measurer {
  public:
   /// Checks the options. The measurement and the host's monitor must outlive it.
-  Measurer(const Measurement& measurement, const Host& host);
+  /// `saved_modes` says that files of modes will be read or written, which takes more memory.
+  Measurer(const Measurement& measurement, const Host& host, bool saved_modes = false);
   Measurer(const Measurer&) = delete;
   Measurer& operator=(const Measurer&) = delete;
 

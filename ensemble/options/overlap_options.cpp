@@ -146,6 +146,7 @@ void declare(Options& options, OverlapOptions& overlap) {
              "Low modes of Q to treat exactly; 0 for none [from a cost model]")
       .within(0, max_eigenvalue_count)
       .method();
+  options.flag("--low-memory", settings.low_memory, "Keep fewer modes and solutions; takes longer").method();
   options.flag("--no-low-precision", settings.low_precision, "Never search in single precision", false)
       .method();
   options
@@ -243,9 +244,7 @@ void declare_solver(Options& options, PropagatorOptions& propagator, const std::
       .choice("--separate-zero-modes", propagator.separate_zero_modes, use_words,
               "Treat the zero modes exactly; auto: for small masses")
       .method(solving);
-  options
-      .choice("--precondition", propagator.precondition, use_words,
-              "With low modes of D, or the recycled directions of block CG")
+  options.choice("--precondition", propagator.precondition, use_words, "With the low modes of D")
       .method(solving);
   options.flag("--no-adapt-degree", propagator.adapt_degree, "Use the full degree in every iteration", false)
       .method(solving);

@@ -88,7 +88,7 @@ ProgressCallback to_progress(nb::handle listener) {
     stage = now.stage;
     const nb::gil_scoped_acquire acquire;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    listener(now.stage, now.fraction);
+    listener(now.stage, now.fraction, now.seconds_left);
     due = Clock::now() + std::chrono::milliseconds(100);
   };
 }
@@ -100,7 +100,8 @@ Settings to_settings(const nb::dict& options, nb::handle listener) {
           .kernel_modes = entry<std::optional<int>>(options, "kernel_modes"),
           .low_precision = entry<bool>(options, "low_precision"),
           .reduced_degree = entry<bool>(options, "reduced_degree"),
-          .progress = to_progress(listener)};
+          .progress = to_progress(listener),
+          .low_memory = entry<bool>(options, "low_memory")};
 }
 
 }  // namespace epsqcd::python

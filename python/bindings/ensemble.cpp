@@ -49,7 +49,9 @@ class ListeningMonitor final : public ensemble::Monitor {
  public:
   explicit ListeningMonitor(nb::handle listener) : listener_(listener), progress_(to_progress(listener)) {}
 
-  void show(const Progress& now) override { progress_({subject_ + std::string(now.stage), now.fraction}); }
+  void show(const Progress& now) override {
+    progress_({subject_ + std::string(now.stage), now.fraction, now.seconds_left});
+  }
   void set_subject(std::string_view subject) override {
     subject_ = subject.empty() ? "" : std::string(subject) + ", ";
   }

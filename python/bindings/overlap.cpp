@@ -92,7 +92,7 @@ void load_modes(Overlap<Real>& overlap, const std::filesystem::path& path, const
   without_gil([&] {
     const SavedModes<double> modes = ensemble::read_modes(path, Partition(dims), hash, kernel);
     const auto scope = exact_import_scope<Real>();
-    if (!modes.vectors.empty()) overlap.start_from({ensemble::widened<Real>(modes.vectors)});
+    ensemble::start_from(overlap, modes);
   });
 }
 

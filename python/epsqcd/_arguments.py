@@ -97,6 +97,7 @@ def overlap_options(
     kernel_modes: int | None = None,
     low_precision: bool = True,
     reduced_degree: bool = True,
+    low_memory: bool = False,
 ) -> dict[str, Any]:
     """The options as _core takes them: `digits` is None for the fast backend."""
     if backend not in ("fast", "reference"):
@@ -119,6 +120,7 @@ def overlap_options(
         "kernel_modes": optional_integer("kernel_modes", kernel_modes),
         "low_precision": bool(low_precision),
         "reduced_degree": bool(reduced_degree),
+        "low_memory": bool(low_memory),
     }
 
 
@@ -130,7 +132,7 @@ class SolverOptions(TypedDict, total=False):
     solver: "automatic", the default, is block CG; "adapted" is sections 7 to 9 of the paper; "plain" is
         CG on the normal equations.
     separate_zero_modes: eq. (7.7). By default for masses below 0.005.
-    precondition: by recycled directions, or by low modes as in section 8. By default wherever it pays.
+    precondition: by the low modes of D, as in section 8. By default wherever it pays.
     adapt_degree: polynomials of low degree in the subtracted systems, section 9.3. On by default.
     carry_direction: pass the search direction on, eq. (9.15). On by default.
     max_iterations: of one run of CG. 20000 by default.

@@ -79,6 +79,7 @@ class Overlap:
         kernel_modes: the least number of low modes of Q to treat exactly; by default from a cost model.
         low_precision: whether to search in single precision where that is enough.
         reduced_degree: whether to search for the modes of D with polynomials of reduced degree.
+        low_memory: whether to keep fewer rough modes and earlier solutions, at a cost in time.
         progress: a function of (stage, fraction); True or False for a line on standard error; or None for
             that line after a second, on a terminal or in a notebook.
     """
@@ -101,13 +102,14 @@ class Overlap:
         kernel_modes: int | None = None,
         low_precision: bool = True,
         reduced_degree: bool = True,
+        low_memory: bool = False,
         progress: Progress = None,
     ) -> None:
         options = overlap_options(
             s=s, time_boundary=time_boundary, backend=backend, digits=digits, assurance=assurance,
             failure_probability=failure_probability, seed=seed, threads=threads,
             instruction_set=instruction_set, kernel_modes=kernel_modes, low_precision=low_precision,
-            reduced_degree=reduced_degree, clover=clover, twist=twist,
+            reduced_degree=reduced_degree, clover=clover, twist=twist, low_memory=low_memory,
         )  # fmt: skip
         self._listener = Listener(progress)
         links = link_array(links)

@@ -31,11 +31,12 @@ class Listener:
             print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)
         self._width = 0
 
-    def __call__(self, stage: str, fraction: float) -> None:
+    def __call__(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
         if callable(self._progress):
             self._progress(stage, fraction)
         elif self._progress or (self._progress is None and self._someone_waits()):
-            line = f"epsqcd: {stage} {fraction:.0%}".ljust(self._width)
+            left = f", about {seconds_left:.0f} s left" if seconds_left and seconds_left >= 2 else ""
+            line = f"epsqcd: {stage} {fraction:.0%}{left}".ljust(self._width)
             self._width = len(line)
             print("\r" + line, end="", file=sys.stderr, flush=True)
 

@@ -37,16 +37,15 @@ void survey(Ledger& ledger, const Oracle& oracle) {
 
 template <class Real>
 ModeSample sample_of(Trial<Real>& trial, const KernelSearch<Real>& search, const KernelModes<Real>& modes) {
-  const int count = modes.basis.size();
-  const Columns all = rounded(*trial.backend, search.vectors());
+  const Columns guards = rounded(*trial.backend, search.guards(modes.basis.size()));
   ModeSample sample{"good modes",
                     rounded(*trial.backend, modes.basis.vectors()),
                     {},
-                    columns_of(all, count, std::min(2, all.columns() - count))};
+                    columns_of(guards, 0, std::min(2, guards.columns()))};
   for (const Real& value : modes.values) sample.values.push_back(to_double(value));
   // Measurements in double precision cannot resolve better modes than these.
   if constexpr (!std::is_same_v<Real, double>)
-    sample.vectors = blend(1, sample.vectors, 1e-13, trial.random(count));
+    sample.vectors = blend(1, sample.vectors, 1e-13, trial.random(modes.basis.size()));
   return sample;
 }
 

@@ -27,6 +27,11 @@ double choose_count_accuracy(const SectorCandidate& candidate, double top) {
   return 0.25 * (candidate.above - candidate.threshold) / top;
 }
 
+/// Where the spectrum of the claim is expected to end, even if the stretching does not help.
+double choose_count_ceiling(const SectorCandidate& candidate) {
+  return 0.75 * (candidate.threshold - candidate.above);
+}
+
 }  // namespace
 
 // The Ritz values are the singular values of D W, for an orthonormal basis W of the span.
@@ -83,35 +88,45 @@ Established<SectorRitz<Real>> enclose_ritz_values(const EnclosedSign<Real>& sign
   return Seal::on(std::move(ritz));
 }
 
-// If the sector has more eigenvalues up to the threshold, a unit vector orthogonal to X is made of them, and
-// (1 - X X^+)(top - D+-)(1 - X X^+) has an eigenvalue of at least top - threshold. The claim is made for D+-
-// with one polynomial of low degree in place of sign Q, which moves that eigenvalue by at most `shift`.
+// If C = D+- - threshold + top X X^+ is positive, so is D+- - threshold on the fields orthogonal to X, and at
+// most as many eigenvalues as X has columns lie up to the threshold. C is positive if M C M is, for any
+// hermitian M. The claim is made for -M C M, with one polynomial of low degree in place of sign Q, and with
+// the threshold raised by as much as that can move D+-.
 template <class Real>
 Claim sector_count_claim(const EnclosedSign<Real>& sign, SectorCandidate candidate) {
   const EnclosedDirac<Real> dirac(sign, 0);
   const Algebra<Real>& algebra = dirac.algebra();
   const Sector sector = candidate.sector;
-  const auto basis =
-      std::make_shared<const Basis>(sector_basis(algebra, sector, std::move(candidate.vectors)));
+  const auto shared_basis = [&](Block& vectors) {
+    return std::make_shared<const Basis>(sector_basis(algebra, sector, std::move(vectors)));
+  };
+  const auto modes = shared_basis(candidate.vectors);
+  const auto stretched = shared_basis(candidate.stretching.vectors);
+  std::vector<double> weights = std::move(candidate.stretching.factors);
+  require_premise(weights.size() == stretched->size(), "each vector of a preconditioner needs a factor");
   const double top = dirac.top().upper();
   const auto polynomial = sign.polynomial_for(choose_count_accuracy(candidate, top));
+  const double raised = (candidate.threshold + dirac.top() / 2 * polynomial->error).upper();
+
+  Hasher hasher("count");
+  for (const Digest& part : {algebra.digest(modes->vectors()), algebra.digest(stretched->vectors()),
+                             sign.modes()->digest, digest_of(polynomial->series)})
+    hasher.digest(part);
+  hasher.number(raised);
+  for (double& weight : weights) hasher.number(weight -= 1);
   const auto apply = [=, &algebra](Enclosure x) {
-    x = algebra.project_out(*basis, std::move(x));
+    x = algebra.add_projection(algebra.copy(x), *stretched, weights, x);
     Enclosure image = dirac.sign().apply_approximation(x, polynomial);
     image.centre = algebra.gamma5(algebra.restricted(std::move(image.centre), sector));
-    return algebra.project_out(*basis, dirac.from_chiral_sign({sector, {-1}, {top}}, std::move(image), x));
+    image = dirac.from_chiral_sign({sector, {-1}, {raised}}, std::move(image), x);
+    image = algebra.add_projection(std::move(image), *modes, std::vector<double>(modes->size(), -top), x);
+    return algebra.add_projection(algebra.copy(image), *stretched, weights, image);
   };
-  Hasher hasher("count");
-  hasher.digest(algebra.digest(basis->vectors()));
-  hasher.digest(sign.modes()->digest);
-  hasher.digest(digest_of(polynomial->series));
-  const Interval shift = dirac.top() / 2 * polynomial->error;
-  const double threshold = (top - Interval(candidate.threshold) - shift).lower();
   return {.name = "count of low modes of D",
           .op = {sector, apply, hasher.result()},
-          .floor = -shift.upper(),
-          .ceiling = std::max(top - candidate.above + shift.upper(), 0.01 * threshold),
-          .threshold = threshold};
+          .floor = -2 * top,
+          .ceiling = choose_count_ceiling(candidate),
+          .threshold = 0};
 }
 
 template <class Real>

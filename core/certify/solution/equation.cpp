@@ -54,6 +54,13 @@ Enclosure Equation<Real>::record(const std::vector<int>& columns, const Block& s
 }
 
 template <class Real>
+Enclosure Equation<Real>::correct(const std::vector<int>& columns, Block corrections, double accuracy) {
+  corrections = dirac_.algebra().widened(std::move(corrections));
+  dirac_.algebra().combine(1, corrections, 1, dirac_.algebra().select(fields_, columns));
+  return take(columns, std::move(corrections), accuracy);
+}
+
+template <class Real>
 SolveReport Equation<Real>::judge(double tolerance) const {
   SolveReport report;
   const auto sizes = dirac_.algebra().norms(fields_);

@@ -53,6 +53,11 @@ class Equation {
   /// sign function, whose `accuracy` is the error of A to aim at.
   virtual Enclosure take(const std::vector<int>& columns, Block candidate, double accuracy) = 0;
 
+  /// Adds any fields to the solution for these columns, and encloses the new residuals. `accuracy` is as in
+  /// take(), for the whole solution; an equation that keeps its images needs fewer digits for the
+  /// corrections.
+  virtual Enclosure correct(const std::vector<int>& columns, Block corrections, double accuracy);
+
   /// Turns the residuals into errors. Undecided if one is above the tolerance times the norm of its source,
   /// and also above the tolerance times the norm of its solution.
   [[nodiscard]] virtual Established<QuarkSolution> certify(double tolerance) const = 0;

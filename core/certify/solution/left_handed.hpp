@@ -21,7 +21,7 @@ class LeftHandedEquation final : public Equation<Real> {
 
   /// Takes the part of the candidate that lies in the sector.
   Enclosure take(const std::vector<int>& columns, Block candidate, double accuracy) override;
-  /// The same at no cost in sign functions. Undecided unless y lies in the sector.
+  /// Takes y at no cost in sign functions. Undecided unless y lies in the sector.
   Enclosure take(const std::vector<int>& columns, const Established<Preimages>& y);
 
   [[nodiscard]] Established<QuarkSolution> certify(double tolerance) const override;

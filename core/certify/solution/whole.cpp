@@ -6,6 +6,16 @@
 #include "core/require.hpp"
 
 namespace epsqcd {
+namespace {
+
+/// The factor by which a correction may be less accurate than a solution, for a third of its error.
+template <class Real>
+double choose_relaxation(const Algebra<Real>& algebra, const Block& solution, const Block& correction) {
+  return std::ranges::max(algebra.approx_norms(solution)) /
+         std::ranges::max(algebra.approx_norms(correction)) / 3;
+}
+
+}  // namespace
 
 template <class Real>
 WholeEquation<Real>::WholeEquation(const EnclosedDirac<Real>& dirac, const Established<Sources>& sources,
@@ -22,7 +32,8 @@ WholeEquation<Real>::WholeEquation(const EnclosedDirac<Real>& dirac, const Estab
                                                  negated(coefficients))),
       gap_(gap),
       null_(null),
-      coefficients_(std::move(coefficients)) {
+      coefficients_(std::move(coefficients)),
+      images_(dirac.algebra().copy(this->fields())) {
   require_premise(dirac.mass() > 0 || (gap->modulus > 0 && gap->index == 0),
                   "D has or may have zero modes, so it has no inverse at mass 0");
   require_premise(null->basis.size() == 0 || gap->modulus > 0,
@@ -32,7 +43,28 @@ WholeEquation<Real>::WholeEquation(const EnclosedDirac<Real>& dirac, const Estab
 template <class Real>
 Enclosure WholeEquation<Real>::take(const std::vector<int>& columns, Block candidate, double accuracy) {
   const Enclosure fields(this->dirac().algebra().widened(std::move(candidate)));
-  return this->record(columns, fields.centre, this->dirac().apply(fields, accuracy));
+  return keep(columns, fields, this->dirac().apply(fields, accuracy));
+}
+
+template <class Real>
+Enclosure WholeEquation<Real>::correct(const std::vector<int>& columns, Block corrections, double accuracy) {
+  const Algebra<Real>& algebra = this->dirac().algebra();
+  const Enclosure added(algebra.widened(std::move(corrections)));
+  Enclosure before(algebra.select(this->fields(), columns));
+  const Enclosure image =
+      this->dirac().apply(added, accuracy * choose_relaxation(algebra, before.centre, added.centre));
+  return keep(columns, algebra.sum({1}, std::move(before), {1}, added),
+              algebra.sum({1}, algebra.select(images_, columns), {1}, image));
+}
+
+template <class Real>
+Enclosure WholeEquation<Real>::keep(const std::vector<int>& columns, const Enclosure& fields,
+                                    Enclosure images) {
+  for (int j = 0; j < images.centre.size(); ++j) widen(images, j, this->dirac().norm() * fields.radii[j]);
+  Enclosure all = this->dirac().algebra().replaced(images_, columns, images);
+  Enclosure residual = this->record(columns, fields.centre, std::move(images));
+  images_ = std::move(all);
+  return residual;
 }
 
 template <class Real>
@@ -43,12 +75,8 @@ void WholeEquation<Real>::take(const std::vector<int>& columns, const Establishe
     return algebra.add_product(Enclosure(algebra.backend().zeros(c.columns(), Precision::full)), terms.centre,
                                terms.radii, c);
   };
-  DiracPair pair = enclose_dirac_pair(this->dirac(), y);
-  pair.fields = combined(pair.fields);
-  pair.images = combined(pair.images);
-  // The rounded fields are the solution.
-  for (int j = 0; j < c.columns(); ++j) widen(pair.images, j, this->dirac().norm() * pair.fields.radii[j]);
-  this->record(columns, pair.fields.centre, std::move(pair.images));
+  const DiracPair pair = enclose_dirac_pair(this->dirac(), y);
+  keep(columns, combined(pair.fields), combined(pair.images));
 }
 
 template <class Real>

@@ -17,6 +17,7 @@ class WholeEquation final : public Equation<Real> {
                 const Established<DiracGap>& gap, const Established<NullSpace>& null);
 
   Enclosure take(const std::vector<int>& columns, Block candidate, double accuracy) override;
+  Enclosure correct(const std::vector<int>& columns, Block corrections, double accuracy) override;
   /// Takes about Dm^+ y c as the solution for these columns. It costs no sign function.
   void take(const std::vector<int>& columns, const Established<Preimages>& y, const Matrix<Real>& c);
 
@@ -27,12 +28,16 @@ class WholeEquation final : public Equation<Real> {
                 const Established<DiracGap>& gap, const Established<NullSpace>& null,
                 Matrix<Real> coefficients);
 
+  /// Stores the centres as the solution. `images` enclose Dm on some fields within their radii.
+  Enclosure keep(const std::vector<int>& columns, const Enclosure& fields, Enclosure images);
+
   /// Upper bounds on the parts of the fields that lie along the exact zero modes.
   [[nodiscard]] std::vector<Interval> along_zero_modes(const Enclosure& x) const;
 
   Established<DiracGap> gap_;
   Established<NullSpace> null_;
   Matrix<Real> coefficients_;  ///< c
+  Enclosure images_;           ///< Dm x
 };
 
 }  // namespace epsqcd

@@ -34,6 +34,12 @@ Block Dirac<Real>::approx_apply(const ChiralOperator<Real>& op, const Block& x,
   return y;
 }
 
+template <class Real>
+Block Dirac<Real>::approx_chiral_sign(const Block& x, const Sectors& sectors,
+                                      const SignLevel<Real>& level) const {
+  return this->algebra().gamma5(this->algebra().restricted(sign().approx_apply(x, level), sectors));
+}
+
 template class Dirac<CompiledReal>;
 
 }  // namespace epsqcd

@@ -28,6 +28,10 @@ class Dirac : public EnclosedDirac<Real> {
   [[nodiscard]] Block approx_apply(const ChiralOperator<Real>& op, const Block& x,
                                    const SignLevel<Real>& level) const;
 
+  /// gamma5 P sign(Q) x, where P projects each column onto its sector.
+  [[nodiscard]] Block approx_chiral_sign(const Block& x, const Sectors& sectors,
+                                         const SignLevel<Real>& level) const;
+
   /// The factor by which an error of the sign function enters the operator: eqs. (6.3) and (9.12).
   [[nodiscard]] double sensitivity(const ChiralOperator<Real>& op) const {
     return std::abs(static_cast<double>(op.scale.value)) * (1 + this->s());

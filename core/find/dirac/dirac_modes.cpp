@@ -30,34 +30,63 @@ constexpr double rounding_excess = 100;
 
 /// Section 6.2 knows the gap to 10%.
 constexpr double counting_tolerance = 0.1;
+/// Up to so many eigenvalues are counted together with the index. More are counted in one sector alone.
+constexpr int few_eigenvalues = 12;
+
+/// The certificates of a count cost about as much as so many solves,
+constexpr double solves_per_count = 4;
+/// and each eigenvalue this part of one.
+constexpr double solves_per_eigenvalue = 0.4;
+
+SpaceDemand demand_of_count(int least) {
+  return {solves_per_count + solves_per_eigenvalue * least, 0, least + 2};
+}
+
+/// If guided finders get nowhere, they try again by themselves.
+template <class Real>
+SectorCut cut_of(const Dirac<Real>& dirac, const std::vector<SectorFinder<Real>*>& finders, int least,
+                 double tolerance) {
+  try {
+    return find_sector_cut(dirac, finders, least, tolerance);
+  } catch (const Undecided&) {
+    if (std::ranges::none_of(finders, &SectorFinder<Real>::guided)) throw;
+  }
+  for (SectorFinder<Real>* finder : finders) finder->distrust_space();
+  return find_sector_cut(dirac, finders, least, tolerance);
+}
 
 }  // namespace
 
 template <class Real>
 int DiracModes<Real>::approx_index(const Dirac<Real>& dirac) {
   if (counted_) return counted_->index->index;
-  const SectorCut cut = find_sector_cut<Real>(dirac, {&plus_, &minus_}, 0, counting_tolerance);
+  space_->grow(dirac, demand_of_count(0));
+  const SectorCut cut = cut_of<Real>(dirac, {&plus_, &minus_}, 0, counting_tolerance);
   return cut.counts[0] - cut.counts[1];
 }
 
 template <class Real>
 std::vector<Established<SectorCount>> DiracModes<Real>::certify_cut(
     const Dirac<Real>& dirac, const std::vector<SectorFinder<Real>*>& finders, int least) {
+  space_->grow(dirac, demand_of_count(least));
   double tolerance = counting_tolerance;
   int converged = 0;
   for (int attempt = 0; attempt < count_attempts; ++attempt) {
-    const SectorCut cut = find_sector_cut(dirac, finders, least, tolerance);
+    const SectorCut cut = cut_of(dirac, finders, least, tolerance);
     converged = std::accumulate(cut.counts.begin(), cut.counts.end(), 0);
     const double threshold = cut.below + threshold_place * (cut.above - cut.below);
     const double above = cut.above - gap_end_margin * (cut.above - cut.below);
     std::vector<Established<SectorCount>> counts;
     for (std::size_t f = 0; f < finders.size(); ++f) {
+      const ProgressMeter::Part part(context_->meter(), static_cast<int>(f),
+                                     static_cast<int>(finders.size()));
       SectorFinder<Real>& finder = *finders[f];
       const auto count = certify_sector_count(
           *context_, dirac.sign(),
           {finder.sector(), context_->algebra().slice(finder.vectors(), 0, cut.counts[f]), cut.below,
-           threshold, above});
+           threshold, above, finder.stretching(cut.counts[f], threshold)});
       if (!count) {
+        finder.distrust_space();
         finder.grow(dirac, finder.size() + 4);  // a mode may be missing
         finder.converge(dirac, finder.size() - 2, tolerance * cut.above);
         break;
@@ -72,9 +101,9 @@ std::vector<Established<SectorCount>> DiracModes<Real>::certify_cut(
 }
 
 template <class Real>
-auto DiracModes<Real>::counted(const Dirac<Real>& dirac) -> Counted& {
+auto DiracModes<Real>::counted(const Dirac<Real>& dirac, int least) -> Counted& {
   if (counted_) return *counted_;
-  const auto counts = certify_cut(dirac, {&plus_, &minus_}, 0);
+  const auto counts = certify_cut(dirac, {&plus_, &minus_}, least);
   const auto index = certify_index(counts[0], counts[1]);
   return counted_.emplace(Counted{index, counts[regular_sector(index->index) == Sector::plus ? 0 : 1]});
 }
@@ -140,7 +169,7 @@ Block DiracModes<Real>::approx_regular_modes(const Dirac<Real>& dirac, const std
 template <class Real>
 Established<SectorModuli<Real>> DiracModes<Real>::moduli(const Dirac<Real>& dirac, int count,
                                                          double accuracy) {
-  Established<SectorCount>& regular = counted(dirac).regular;
+  Established<SectorCount>& regular = counted(dirac, count <= few_eigenvalues ? count : 0).regular;
   SectorFinder<Real>& search = finder(regular->sector);
   // If more modes have to be counted anyway, a first guess at the number of paired zero modes saves a
   // certificate. Otherwise it could take small eigenvalues for zeros, and ask for a gap where there is none.

@@ -21,11 +21,10 @@ constexpr double degenerate_residual = 0.02;
 /// Each doubt quarters the tolerance. Sectors that differ after so many will not come to agree.
 constexpr int most_doubts = 5;
 
+/// A guided block holds so many vectors more, so that there are gaps to choose from.
+constexpr int guided_choices = 4;
 /// Vectors at the top of a block that only speed up the others.
 constexpr int sector_guards = 1;
-
-/// The block that finds this many modes quickly: convergence rests on the distance to its top.
-int sector_block_for(int modes) { return std::max(8, modes + std::max(4, modes / 2)); }
 
 /// The widest gap between the Ritz values, with a preference for low ones.
 template <class Real>
@@ -84,10 +83,8 @@ bool surplus_is_zero(const std::vector<SectorFinder<Real>*>& finders, const Sect
 template <class Real>
 SectorCut find_sector_cut(const Dirac<Real>& dirac, const std::vector<SectorFinder<Real>*>& finders,
                           int least, double tolerance) {
-  const int size = sector_block_for(least);
-  for (auto* finder : finders) {
-    if (finder->size() < size) finder->grow(dirac, size);
-  }
+  for (auto* finder : finders)
+    finder->reserve(dirac, finder->guided() ? least + finder->blurred() + guided_choices : least);
   for (int doubts = 0;;) {
     SectorCut cut = widest_gap(finders, least);
     const double width = cut.above - cut.below;

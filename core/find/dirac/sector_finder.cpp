@@ -1,6 +1,8 @@
 #include "core/find/dirac/sector_finder.hpp"
 
 #include <algorithm>
+#include <numeric>
+#include <utility>
 
 #include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"
@@ -17,6 +19,15 @@ constexpr int most_sector_steps = 20000;
 constexpr int small_sector_block = 8;
 /// Random vectors lie high in the spectrum, where so rough an operator will do.
 constexpr double random_vector_accuracy = 0.01;
+/// Vectors of the space have residuals of a few per cent, and this accuracy lasts for their first steps.
+constexpr double space_vector_accuracy = 2e-3;
+/// Saved vectors have been improved, so this accuracy mostly shows that they need no step.
+constexpr double saved_vector_accuracy = 2e-5;
+/// More accurate images do without the rough modes of Q, whose errors lie just where the low modes of D do.
+constexpr double finest_rough_image = 2e-4;
+/// A guided search gains a digit in three steps, so one that needs this many has met a mode that the space
+/// lacks.
+constexpr int most_guided_steps = 60;
 /// The error of the operator on a search direction, relative to the top of the block,
 constexpr double direction_accuracy = 0.03;
 /// and at most. A larger one slows the convergence by more than it saves.
@@ -80,7 +91,9 @@ typename SectorFinder<Real>::Images SectorFinder<Real>::apply(const Dirac<Real>&
                                                               double accuracy) const {
   const auto op = Dirac<Real>::massless(sector_);
   const double factor = dirac.sensitivity(op);
-  const auto level = dirac.sign().level(context_->settings().reduced_degree ? accuracy / factor : 0);
+  const double delta = context_->settings().reduced_degree ? accuracy / factor : 0;
+  const auto level =
+      guided() && delta >= finest_rough_image ? dirac.sign().rough_level(delta) : dirac.sign().level(delta);
   return {dirac.approx_apply(op, block, level), factor * level.approx_error};
 }
 
@@ -124,10 +137,14 @@ void SectorFinder<Real>::rayleigh_ritz(const Block& basis, const Block& images,
 }
 
 template <class Real>
-void SectorFinder<Real>::refresh(const Dirac<Real>& dirac, double accuracy) {
-  const Images images = apply(dirac, vectors_, accuracy);
+void SectorFinder<Real>::refresh(const Dirac<Real>& dirac, const std::vector<int>& columns, double accuracy) {
+  const Algebra<Real>& algebra = context_->algebra();
+  Images images = apply(dirac, algebra.select(vectors_, columns), accuracy);
   if (images.error > 3 * accuracy) floor_ = 2 * images.error;
-  rayleigh_ritz(vectors_, images.block, std::vector<double>(size(), images.error), {});
+  if (images.block.size() < size()) images.block = algebra.replaced(images_, columns, images.block);
+  std::vector<double> errors = drifts_;
+  for (const int j : columns) errors[j] = images.error;
+  rayleigh_ritz(vectors_, images.block, errors, {});
 }
 
 template <class Real>
@@ -140,7 +157,55 @@ void SectorFinder<Real>::drop_directions() {
 template <class Real>
 void SectorFinder<Real>::shrink() {
   drop_directions();
-  images_ = {};
+}
+
+template <class Real>
+void SectorFinder<Real>::distrust_space() {
+  if (!std::exchange(trusts_space_, false) || !space_ || space_->size() == 0) return;
+  // The images rest on the rough modes of Q, which may be what is wrong.
+  for (double& drift : drifts_) drift = std::max(drift, random_vector_accuracy);
+  drop_directions();
+}
+
+template <class Real>
+void SectorFinder<Real>::start_from(const Block& vectors) {
+  const Algebra<Real>& algebra = context_->algebra();
+  const Block parts = algebra.restricted(algebra.copy(vectors), sector_);
+  std::vector<int> inside;
+  for (int j = 0; const double norm : algebra.approx_norms(parts)) {
+    if (norm > 0.5 && norm < 2 && std::ssize(inside) < most_sector_vectors / 2) inside.push_back(j);
+    ++j;
+  }
+  saved_ = algebra.select(parts, inside);
+}
+
+template <class Real>
+Stretching SectorFinder<Real>::stretching(int count, double shift) const {
+  if (!space_ || space_->size() <= size()) return {};
+  const Algebra<Real>& algebra = context_->algebra();
+  std::vector<double> values(values_.begin() + count, values_.end());
+  for (int k = size(); k < space_->size() && space_->stretch(space_->values(sector_)[k] - shift) > 1; ++k)
+    values.push_back(std::max(space_->values(sector_)[k], values_.back()));
+  Block rest = space_->vectors(sector_, size(), count + static_cast<int>(values.size()) - size());
+  algebra.approx_project_out(vectors_, rest);
+  // The inverse root moves each vector as little as possible.
+  const auto inverse = approx_inverse(algebra.backend().gram(rest, rest), 0.25, true);
+  rest = inverse.least_eigenvalue > 0.25 ? algebra.times(rest, inverse.matrix) : Block();
+  const Block own = algebra.slice(vectors_, count, size() - count);
+  Stretching result{algebra.join({&own, &rest}), {}};
+  for (int k = 0; k < result.vectors.size(); ++k)
+    result.factors.push_back(std::sqrt(space_->stretch(values[k] - shift)));
+  return result;
+}
+
+template <class Real>
+void SectorFinder<Real>::reserve(const Dirac<Real>& dirac, int modes) {
+  if (saved_.size() > 0)
+    add(dirac, context_->algebra().approx_orthonormal(std::exchange(saved_, {})), saved_vector_accuracy);
+  // Without a guide, convergence rests on the distance to the top of the block.
+  const int unguided = std::max(small_sector_block, modes + std::max(4, modes / 2));
+  const bool from_space = guided() && modes < space_->size();
+  if (size() < (from_space ? modes : unguided)) grow(dirac, from_space ? modes : unguided);
 }
 
 template <class Real>
@@ -150,10 +215,20 @@ void SectorFinder<Real>::grow(const Dirac<Real>& dirac, int size) {
   require_premise(this->size() < most,
                   "the lowest {} eigenvalues of D show no gap at which to cut; {} of them converged",
                   this->size(), converged_);
-  if (images_.size() < this->size()) refresh(dirac, std::ranges::min(drifts_));
-  const int added = static_cast<int>(std::min<std::int64_t>((size + 3) / 4 * 4, most)) - this->size();
-  const Block fresh = algebra.approx_orthonormal(context_->start_vectors(added, sector_), vectors_);
-  const Images images = apply(dirac, fresh, random_vector_accuracy);
+  const bool from_space = guided() && size < space_->size();
+  const int added =
+      static_cast<int>(std::min<std::int64_t>(from_space ? size : (size + 3) / 4 * 4, most)) - this->size();
+  if (!from_space && guided()) distrust_space();
+  Block fresh =
+      from_space ? space_->vectors(sector_, this->size(), added) : context_->start_vectors(added, sector_);
+  add(dirac, algebra.approx_orthonormal(std::move(fresh), vectors_),
+      from_space ? space_vector_accuracy : random_vector_accuracy);
+}
+
+template <class Real>
+void SectorFinder<Real>::add(const Dirac<Real>& dirac, const Block& fresh, double accuracy) {
+  const Algebra<Real>& algebra = context_->algebra();
+  const Images images = apply(dirac, fresh, accuracy);
   std::vector<double> errors = drifts_;
   errors.resize(errors.size() + fresh.size(), images.error);
   vectors_ = algebra.join({&vectors_, &fresh});
@@ -166,34 +241,58 @@ bool SectorFinder<Real>::step(const Dirac<Real>& dirac, const std::vector<double
   const Algebra<Real>& algebra = context_->algebra();
   const int wanted = static_cast<int>(targets.size());
   std::vector<int> moving;
+  std::vector<int> stale;
   double needed = 1;  // the accuracy of the images, if they have to be recomputed
   converged_ = wanted;
-  bool stale = images_.size() == 0;
   for (int j = 0; j < size(); ++j) {
     const bool open = j < wanted && residual(j) > std::max(targets[j], floor_);
+    const bool guard = j >= wanted && !guided();
     converged_ -= open ? 1 : 0;
     // Spare lanes cost nothing, so in a small block the finished vectors move on as well.
-    if (open || j >= wanted || (size() <= small_sector_block && gradients_[j] > 2 * drifts_[j]))
+    if (open || guard || (!guided() && size() <= small_sector_block && gradients_[j] > 2 * drifts_[j]))
       moving.push_back(j);
-    if (open || j >= wanted) stale = stale || drifts_[j] > stale_drift * std::max(gradients_[j], floor_);
+    if (!open && !guard) continue;
+    const bool is_stale = drifts_[j] > stale_drift * std::max(gradients_[j], floor_);
+    if (is_stale) stale.push_back(j);
+    if (guided() && !is_stale) continue;
     if (open)
       needed =
           std::min(needed, std::max(open_refresh_share * gradients_[j], least_refresh_share * targets[j]));
-    if (open || j >= wanted)
-      needed =
-          std::min(needed, std::max(guard_refresh_share * gradients_[j], least_refresh_share * drifts_[j]));
+    needed =
+        std::min(needed, std::max(guard_refresh_share * gradients_[j], least_refresh_share * drifts_[j]));
   }
+  guided_steps_ = converged_ == wanted ? 0 : guided_steps_ + 1;
   if (converged_ == wanted) return false;
   require_premise(++steps_ < most_sector_steps,
                   "the search for low modes of D stalled at a residual of {:.1e}, with {} of {} converged",
                   residual(wanted - 1), converged_, wanted);
-  if (stale) refresh(dirac, needed);
+  if (guided() && guided_steps_ > most_guided_steps) {
+    distrust_space();
+    reserve(dirac, wanted);
+    return true;
+  }
+  if (!stale.empty()) {
+    if (!guided()) {
+      stale.resize(size());
+      std::iota(stale.begin(), stale.end(), 0);
+    }
+    refresh(dirac, stale, needed);
+    if (guided()) return true;  // the vectors may prove good enough
+  }
 
+  Block fresh = algebra.select(gradients(), moving);
+  double reach = values_.back();  // the directions lie above this
+  if (guided()) {
+    std::vector<double> shifts;
+    for (const int j : moving) shifts.push_back(values_[j]);
+    algebra.approx_normalise(fresh);
+    fresh = space_->precondition(fresh, Sectors(moving.size(), sector_), shifts, {size(), size()});
+    reach = std::max(reach, space_->edge());
+  }
   Block known = algebra.join({&vectors_, &directions_});
-  const Block fresh = algebra.approx_orthonormal(algebra.select(gradients(), moving), known);
+  fresh = algebra.approx_orthonormal(std::move(fresh), known);
   known = algebra.join({&known, &fresh});
-  const Images images =
-      apply(dirac, fresh, std::clamp(direction_accuracy * values_.back(), 1e-6, coarsest_direction));
+  const Images images = apply(dirac, fresh, std::clamp(direction_accuracy * reach, 1e-6, coarsest_direction));
   std::vector<double> errors = drifts_;
   errors.insert(errors.end(), direction_drifts_.begin(), direction_drifts_.end());
   errors.resize(known.size(), images.error);

@@ -31,9 +31,10 @@ void LowModeAverages<Real>::prepare(const Dirac<Real>& dirac, DiracModes<Real>& 
     if (means_.contains(key_of(mass, options))) continue;
     const auto solve = [&](Established<Sources> sources, bool left_handed) {
       if (!solver) {
-        solver.emplace(dirac.sign(),
-                       prepare_solver(dirac, modes, std::ranges::min(masses), further, options.left_handed),
-                       further);
+        solver.emplace(
+            dirac.sign(),
+            prepare_solver(dirac, modes, masses, sources->fields.centre, further, options.left_handed),
+            further);
       }
       return solver->solve(mass, std::move(sources), left_handed, false).solution;
     };

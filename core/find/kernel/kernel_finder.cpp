@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "core/find/kernel/kernel_start.hpp"
+#include "core/find/column_limits.hpp"
 #include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"
 #include "core/require.hpp"
@@ -34,7 +34,7 @@ constexpr double settled_range = 16;
 constexpr double unseen_range = 20;
 constexpr double settled_residual = 1e-3;
 /// Estimated applications of Q, in units of its norm over a gap: for one sign function,
-constexpr double cost_of_sign = 6;
+constexpr double cost_of_sign = 12;
 /// for finding one mode,
 constexpr double cost_of_mode = 20;
 /// and for certifying the gap.
@@ -62,11 +62,44 @@ constexpr double target_tolerance = 3;
 /// Within this factor of the unit roundoff, a step that does not halve the residual has met rounding.
 constexpr double rounding_reach = 1e3;
 
+/// Rough modes that lie closer to a vector than this part of their edge are taken to lie so far.
+constexpr double least_rough_distance = 1e-3;
+/// The rough modes for a job of `usual_signs` applications on a lattice of `usual_sites`. Each lowers the
+/// degree of all rough sign functions, but has to be found, and projected on in each application.
+constexpr double usual_rough_modes = 80;
+constexpr double usual_signs = 100;
+constexpr double usual_sites = 4096;
+/// Their density grows with the volume, and with it the degree, against which a projection counts less.
+constexpr double rough_modes_power = 0.4;
+/// A guarded search takes about five steps. If it needs this many, the rough modes are no good.
+constexpr int most_guarded_steps = 15;
+
 /// Vectors at the top of a block that only speed up the others.
 int guard_vectors(int size) { return std::max(2, size / 8); }
 
 /// The block that finds this many modes quickly: convergence rests on the distance to its top.
 int kernel_block_for(int modes) { return modes + std::max(6, modes / 2); }
+
+/// The number of modes, up to `most`, with the least estimated cost, in applications of Q over its norm. The
+/// filter damps the squares from `damped` up, and acts on at least `filtered` vectors.
+int cheapest_cut(const KernelRequest& request, const std::vector<double>& squares, int most, double damped,
+                 int filtered) {
+  int best = request.least;
+  double least_cost = std::numeric_limits<double>::infinity();
+  for (int cut = request.least; cut <= std::min(request.most, most); ++cut) {
+    const double last = cut == 0 ? 0 : squares[cut - 1];
+    const double sign_cost = cost_of_sign * request.sign_applications / std::sqrt(squares[cut]);
+    const double finding_cost =
+        cut == 0 ? 0 : cost_of_mode * std::max(cut, filtered) / std::sqrt(damped - last);
+    const double certifying_cost = cost_of_gap / std::sqrt(squares[cut] - last);
+    const double cost = sign_cost + finding_cost + certifying_cost;
+    if (cost < least_cost) {
+      least_cost = cost;
+      best = cut;
+    }
+  }
+  return best;
+}
 
 /// The series of (T_n(z) / T_n(w) - 1) / (z - w) in the T_k(z), which is 2 U_{n-1-k}(w) / T_n(w), halved at k
 /// = 0.
@@ -82,8 +115,11 @@ std::vector<double> filter_quotient(int n, double w) {
 }  // namespace
 
 template <class Real>
-KernelFinder<Real>::KernelFinder(Context<Real>& context, double norm, Block start)
-    : context_(&context), norm_(norm), vectors_(std::move(start)) {
+KernelFinder<Real>::KernelFinder(Context<Real>& context, double norm, KernelStart start)
+    : context_(&context),
+      norm_(norm),
+      rough_(std::make_shared<const RoughModes>(std::move(start.rough))),
+      vectors_(std::move(start.vectors)) {
   if (vectors_.size() > 0) grow(std::max(vectors_.size(), kernel_block_step));
 }
 
@@ -94,10 +130,21 @@ void KernelFinder<Real>::grow(int size) {
   require_premise(size_ < most,
                   "the lowest {} eigenvalues of Q show no gap at which to cut; {} of them converged", size_,
                   converged());
-  size_ = static_cast<int>(
-      std::min<std::int64_t>((size + kernel_block_step - 1) / kernel_block_step * kernel_block_step, most));
+  size_ = static_cast<int>(std::min<std::int64_t>(
+      size < rough_->vectors.size() ? size
+                                    : (size + kernel_block_step - 1) / kernel_block_step * kernel_block_step,
+      most));
   steps_since_growth_ = 0;
   rayleigh_ritz();
+}
+
+template <class Real>
+Block KernelFinder<Real>::guards(int modes) const {
+  const Algebra<Real>& algebra = context_->algebra();
+  const Block own = algebra.slice(vectors_, modes, std::max(vectors_.size() - modes, 0));
+  const int end = std::min(kernel_block_for(modes), rough_->vectors.size());
+  const Block more = end > size_ ? algebra.slice(rough_->vectors, size_, end - size_) : Block();
+  return algebra.join({&own, &more});
 }
 
 template <class Real>
@@ -109,7 +156,7 @@ int KernelFinder<Real>::converged() const {
 
 template <class Real>
 void KernelFinder<Real>::widen() {
-  if (std::exchange(from_lanczos_, false)) vectors_ = {};
+  if (std::exchange(rough_, std::make_shared<const RoughModes>())->vectors.size() > 0) vectors_ = {};
   grow(size_ + kernel_block_step);
   for (int step = 0; step < 2; ++step) filter(0, size_, 0, step_gain);
 }
@@ -120,9 +167,11 @@ void KernelFinder<Real>::rayleigh_ritz() {
   const Backend<Real>& backend = context_->backend();
   residuals_ = {};
   vectors_ = algebra.approx_orthonormal(std::move(vectors_));
-  if (vectors_.size() < size_) {
-    const Block fresh =
-        algebra.approx_orthonormal(context_->start_vectors(size_ - vectors_.size(), Sector::whole), vectors_);
+  if (const int missing = size_ - vectors_.size(); missing > 0) {
+    const Block fresh = algebra.approx_orthonormal(
+        guarded() ? algebra.widened(algebra.slice(rough_->vectors, vectors_.size(), missing))
+                  : context_->start_vectors(missing, Sector::whole),
+        vectors_);
     vectors_ = algebra.join({&vectors_, &fresh});
   }
   require_premise(vectors_.size() >= size_, "the search for low modes of Q lost its basis");
@@ -144,12 +193,42 @@ void KernelFinder<Real>::rayleigh_ritz() {
   }
 }
 
+template <class Real>
+Block KernelFinder<Real>::correct_along_rough(int first) {
+  const Algebra<Real>& algebra = context_->algebra();
+  const Backend<Real>& backend = context_->backend();
+  Matrix<Real> c = backend.gram(rough_->vectors, residuals_);
+  std::vector<Real> shifts;
+  for (int j = 0; j < c.columns(); ++j) {
+    const double square = squares_[first + j];
+    for (int k = 0; k < c.rows(); ++k)
+      c(k, j) *= Real(
+          k < size_ ? 0 : -1 / std::max(rough_->squares[k] - square, least_rough_distance * rough_->edge));
+    shifts.emplace_back(-square);
+  }
+  Block correction = algebra.times(rough_->vectors, c);
+  algebra.combine(1, residuals_, 1, backend.kernel(backend.kernel(correction)));
+  algebra.add(residuals_, shifts, correction);
+  return correction;
+}
+
+// An error along a close neighbour hardly shows in the residual of Q^2. But if that neighbour has the other
+// sign, all of the error enters the sign function.
+template <class Real>
+void KernelFinder<Real>::polish(int cut) {
+  const Algebra<Real>& algebra = context_->algebra();
+  residuals_ = algebra.slice(residuals_, 0, cut);
+  Matrix<Real> weights(cut, size_);
+  for (int j = 0; j < cut; ++j) weights(j, j) = Real(errors_[j]);
+  context_->backend().add_product(vectors_, algebra.widened(correct_along_rough(0)), weights);
+  rayleigh_ritz();
+}
+
 // Multiplies vector j by T_n(Z) / T_n(Z at its Ritz value), as a correction that is linear in its residual.
 template <class Real>
 void KernelFinder<Real>::filter(int first, int end, int cut, double gain) {
   const double top = norm_ * norm_;
-  const double eps =
-      std::clamp(std::max(squares_.back(), least_filter_width * squares_[cut]) / top, 1e-9, 0.9);
+  const double eps = std::clamp(std::max(damped_from(), least_filter_width * squares_[cut]) / top, 1e-9, 0.9);
   const auto z = [&](double square) { return (2 * square / top - 1 - eps) / (1 - eps); };
   const auto rate = [&](double square) { return std::acosh(std::max(-z(square), 1 + 1e-14)); };
   // The block has to stay independent in single precision, also if a mode near zero is still missing.
@@ -167,55 +246,62 @@ void KernelFinder<Real>::filter(int first, int end, int cut, double gain) {
   }
   const Algebra<Real>& algebra = context_->algebra();
   residuals_ = algebra.slice(residuals_, first, end - first);
+  // Lanczos has left no error along the rough modes.
+  const Block along = guarded() && steps_since_growth_ > 0 ? correct_along_rough(first) : Block();
   residuals_ = context_->backend().series(series, residuals_, nullptr);
+  if (along.size() > 0) algebra.combine(1, residuals_, Real(top * (1 - eps) / 2), along);
   context_->backend().add_product(vectors_, algebra.convert(residuals_, Precision::full), weights);
   ++steps_since_growth_;
   rayleigh_ritz();
 }
 
-// The costs are in applications of Q in low precision, divided by the norm of Q.
 template <class Real>
 int KernelFinder<Real>::choose_cut(const KernelRequest& request) const {
-  int best = request.least;
-  double least_cost = std::numeric_limits<double>::infinity();
-  for (int cut = request.least; cut <= std::min(request.most, size_ - guard_vectors(size_)); ++cut) {
-    const double last = cut == 0 ? 0 : squares_[cut - 1];
-    const double sign_cost = cost_of_sign * request.sign_applications / std::sqrt(squares_[cut]);
-    const double finding_cost =
-        cut == 0 ? 0 : cost_of_mode * (from_lanczos_ ? cut : size_) / std::sqrt(squares_.back() - last);
-    const double certifying_cost = cost_of_gap / std::sqrt(squares_[cut] - last);
-    const double cost = sign_cost + finding_cost + certifying_cost;
-    if (cost < least_cost) {
-      least_cost = cost;
-      best = cut;
-    }
-  }
-  return best;
+  if (guarded()) return cheapest_cut(request, squares_, size_ - 1, damped_from(), 0);
+  return cheapest_cut(request, squares_, size_ - guard_vectors(size_), damped_from(), size_);
 }
 
 template <class Real>
 bool KernelFinder<Real>::too_narrow(int cut, const KernelRequest& request) const {
-  if (request.most > 0 && squares_.back() < std::pow(near_zero_block * norm_, 2))
+  if (request.most > 0 && damped_from() < std::pow(near_zero_block * norm_, 2))
     return true;  // all of it is near zero
   // Ritz values that are far from converged crowd together whatever the spectrum is.
   if (steps_since_growth_ < 3 || errors_[std::max(cut - 1, 0)] > trusted_ritz_error * squares_[cut])
     return false;
   const double last = cut == 0 ? 0 : squares_[cut - 1];
-  if (squares_[cut] < narrowest_cut * last || squares_.back() < narrowest_block * last) return true;
+  if (squares_[cut] < narrowest_cut * last || damped_from() < narrowest_block * last) return true;
   const bool high_degree = squares_[cut] < std::pow(costly_gap * norm_, 2);
-  return high_degree && request.sign_applications > 0 && request.most > size_ && size_ < 64;
+  return high_degree && !guarded() && request.sign_applications > 0 && request.most > size_ && size_ < 64;
+}
+
+template <class Real>
+void KernelFinder<Real>::start(const KernelRequest& request) {
+  const auto sites = static_cast<double>(volume(context_->backend().dims()));
+  const bool for_sign = request.sign_applications > 0 && request.most > 0;
+  const int size = std::max(for_sign ? (sites > large_lattice_sites ? 32 : 16) : kernel_block_step,
+                            kernel_block_for(request.least));
+  if (size_ == 0 && rough_->vectors.size() == 0) {
+    const double paying =
+        !for_sign
+            ? 0
+            : usual_rough_modes *
+                  std::pow(request.sign_applications / usual_signs * sites / usual_sites, rough_modes_power);
+    const int most = column_limits(context_->settings().low_memory).rough_kernel;
+    const int count = std::max(std::min({static_cast<int>(paying), most,
+                                         most_rough_modes(context_->algebra().dimension(Sector::whole))}),
+                               2 * kernel_block_for(request.least));
+    if (count <= 2 * most)
+      rough_ = std::make_shared<const RoughModes>(find_rough_modes(*context_, norm_, count));
+  }
+  const int most = 2 * rough_->vectors.size() / 3;
+  const int needed =
+      most > request.least ? cheapest_cut(request, rough_->squares, most, rough_->edge, 0) + 1 : size;
+  if (size_ < needed) grow(needed);
 }
 
 template <class Real>
 KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
-  const bool large = volume(context_->backend().dims()) > large_lattice_sites;
-  const int usual = request.sign_applications > 0 && request.most > 0 ? (large ? 32 : 16) : kernel_block_step;
-  const int size = std::max(usual, kernel_block_for(request.least));
-  if (size_ == 0) {
-    vectors_ = approx_kernel_start(*context_, norm_, size);
-    from_lanczos_ = vectors_.size() > 0;
-  }
-  if (size_ < size) grow(size);
+  start(request);
   if (residuals_.size() == 0) rayleigh_ritz();
 
   const double floor = 2 * context_->algebra().rounding().unit * norm_ * norm_;
@@ -231,9 +317,13 @@ KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
     const bool accurate =
         worst < target_tolerance * target || (worst < rounding_reach * floor && worst > 0.5 * before);
     const bool gap_known = errors_[cut] < (cut == 0 ? trusted_ritz_error : known_gap_error) * gap;
-    if (too_narrow(cut, request)) {
+    if (guarded() && step == most_guarded_steps) {
+      rough_ = std::make_shared<const RoughModes>();
+      grow(kernel_block_for(size_));
+    } else if (too_narrow(cut, request)) {
       grow(size_ + size_ / 2);
     } else if (accurate && gap_known) {
+      if (guarded() && cut > 0 && step > 0) polish(cut);
       residuals_ = {};
       return candidate(cut);
     } else {
@@ -241,9 +331,10 @@ KernelCandidate<Real> KernelFinder<Real>::find(const KernelRequest& request) {
                       "Q has an eigenvalue below {:.1e}, which takes exact treatment of its low modes",
                       std::sqrt(squares_[0]));
       // The guards rest while they are good enough for the others to converge quickly.
-      partly = gap_known && worst < resting_error * gap && (!partly || worst < resting_gain * before);
+      partly = gap_known &&
+               (guarded() || (worst < resting_error * gap && (!partly || worst < resting_gain * before)));
       const int first = partly ? converged() : 0;
-      const int end = partly ? std::min(size_, first + (cut - first + 3) / 4 * 4) : size_;
+      const int end = partly ? cut : size_;
       filter(first, end, cut, gap_known ? std::min(target_tolerance * worst / target, step_gain) : step_gain);
     }
     before = worst;

@@ -1,10 +1,11 @@
 // Finds low modes of Q (section 5.1). Nothing here is a promise; core/certify/kernel certifies the result.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "core/certify/candidates.hpp"
-#include "core/context.hpp"
+#include "core/find/kernel/kernel_start.hpp"
 
 namespace epsqcd {
 
@@ -12,9 +13,16 @@ namespace epsqcd {
 struct KernelRequest {
   int least = 0;
   int most = 0;
-  /// How often the sign function will be applied to one field; it decides whether more modes pay.
+  /// How often the sign function will be applied to one field with all its digits, or the equivalent with
+  /// fewer. It decides whether more modes pay.
   double sign_applications = 0;
   double residual = 0;  ///< the target for |(Q - nu) u|; the finder stops earlier if rounding prevents it
+};
+
+/// What an earlier search has left. It is not trusted.
+struct KernelStart {
+  Block vectors{};
+  RoughModes rough{};
 };
 
 /// Minimises the Ritz functional of Q^2 over a block. Each step filters the block by a Chebyshev polynomial,
@@ -23,7 +31,7 @@ template <class Real>
 class KernelFinder {
  public:
   /// `norm` bounds Q. The search starts from `start`, filled up with random vectors.
-  KernelFinder(Context<Real>& context, double norm, Block start = {});
+  KernelFinder(Context<Real>& context, double norm, KernelStart start = {});
 
   /// Continues from the block of the last call. Undecided if no gap is found or the search stalls.
   [[nodiscard]] KernelCandidate<Real> find(const KernelRequest& request);
@@ -32,11 +40,25 @@ class KernelFinder {
   /// steps, which may have missed a whole part of a cluster, is replaced.
   void widen();
 
-  /// All vectors of the search, guards included.
-  [[nodiscard]] const Block& block() const { return vectors_; }
+  /// The modes that Lanczos steps gave. There are none once they are in doubt.
+  [[nodiscard]] const std::shared_ptr<const RoughModes>& rough() const { return rough_; }
+
+  /// Vectors above the first `modes`, with which a later search could go on even without the rough modes.
+  [[nodiscard]] Block guards(int modes) const;
 
  private:
+  /// Finds rough modes, and begins with as many of them as the request needs.
+  void start(const KernelRequest& request);
   void grow(int size);
+  /// Whether rough modes lie above the block. They then guard it, and no step has to filter them.
+  [[nodiscard]] bool guarded() const { return rough_->vectors.size() > size_; }
+  /// Where the eigenvalues of Q^2 begin that a filter has to damp.
+  [[nodiscard]] double damped_from() const { return guarded() ? rough_->edge : squares_.back(); }
+  /// Corrections along the rough modes above the block, for the residuals of the vectors from `first` on,
+  /// which it updates.
+  [[nodiscard]] Block correct_along_rough(int first);
+  /// Makes those corrections alone, to the vectors below the cut.
+  void polish(int cut);
   /// The number of leading vectors whose residuals are below the last target.
   [[nodiscard]] int converged() const;
   void rayleigh_ritz();
@@ -48,7 +70,7 @@ class KernelFinder {
 
   Context<Real>* context_;
   double norm_;
-  bool from_lanczos_ = false;
+  std::shared_ptr<const RoughModes> rough_;
   double target_ = 0;  ///< for the residuals of Q^2
   int size_ = 0;
   int steps_since_growth_ = 0;

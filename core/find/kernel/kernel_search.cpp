@@ -34,7 +34,7 @@ Established<KernelNorm> establish_kernel_norm(Context<Real>& context) {
 }  // namespace
 
 template <class Real>
-KernelSearch<Real>::KernelSearch(Context<Real>& context, Block start)
+KernelSearch<Real>::KernelSearch(Context<Real>& context, KernelStart start)
     : context_(&context),
       norm_(establish_kernel_norm(context)),
       finder_(context, norm_->upper, std::move(start)) {}

@@ -29,13 +29,14 @@ template <class Real>
 class KernelSearch {
  public:
   /// Bounds the norm of Q. `start` may hold the vectors of an earlier search; they are not trusted.
-  explicit KernelSearch(Context<Real>& context, Block start = {});
+  explicit KernelSearch(Context<Real>& context, KernelStart start = {});
 
   /// Undecided if the gap cannot be certified.
   [[nodiscard]] CertifiedKernel<Real> certify(const KernelRequest& request);
 
   [[nodiscard]] const Established<KernelNorm>& norm() const { return norm_; }
-  [[nodiscard]] const Block& vectors() const { return finder_.block(); }
+  [[nodiscard]] const std::shared_ptr<const RoughModes>& rough() const { return finder_.rough(); }
+  [[nodiscard]] Block guards(int modes) const { return finder_.guards(modes); }
 
  private:
   Context<Real>* context_;

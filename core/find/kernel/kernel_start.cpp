@@ -2,31 +2,35 @@
 
 #include <utility>
 
+#include "core/find/lanczos.hpp"
 #include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"
 
 namespace epsqcd {
 namespace {
 
-/// One panel of the fast backend. Fewer columns converge in fewer applications, but each is slower.
-constexpr int lanczos_columns = 4;
-/// For more, keeping the basis orthogonal takes more memory and time than filtering a block.
-constexpr int most_lanczos_modes = 64;
-/// In a smaller space the basis would be a large part of it.
-constexpr int least_dimension_per_mode = 128;
+/// Fewer columns converge in fewer applications, but each is slower.
+constexpr int lanczos_columns = 6;
 /// Enough for the largest Ritz value to be within 0.1% of the norm.
 constexpr int norm_steps = 48;
 /// The filter leaves this many times the wanted modes undamped, so that the last of them converges too.
-constexpr double undamped_per_mode = 3;
-/// Its degree times its edge. It lifts the lowest modes about tenfold, and Lanczos does the rest.
-constexpr double filter_strength = 1.5;
+constexpr double undamped_per_mode = 2.5;
+/// Its degree times its edge. A stronger filter takes more applications of Q, and a weaker one more algebra.
+constexpr double filter_strength = 2;
+/// A mode counts as found if it has at most this part of others.
+constexpr double rough_mode_error = 0.1;
+/// A restart keeps this many times the wanted modes,
+constexpr double kept_per_mode = 1.25;
+/// the first round makes this many times as many vectors,
+constexpr double first_round_per_mode = 1.8;
+/// and each further one this many.
+constexpr double later_round_per_mode = 0.4;
+/// Two or three rounds are usual. After so many, the filter was badly placed, and what there is has to do.
+constexpr int most_lanczos_rounds = 6;
 /// Ritz values that are closer than this part of their mean spacing are taken for one level.
 constexpr double least_level_spacing = 0.02;
 /// Below this coupling the Krylov space has ended, as on unit links.
 constexpr double exhausted_coupling = 1e-3;
-
-/// The basis in which this many modes converge to about the accuracy of single precision.
-int lanczos_basis_for(int modes) { return 7 * modes / 2 + 32; }
 
 /// The Ritz pairs of Q^2 after Lanczos steps on one random vector. The squared first entries of the vectors
 /// estimate the part of the spectrum that lies near each value.
@@ -82,53 +86,57 @@ double approx_kernel_norm(Context<Real>& context) {
   return std::sqrt(to_double(lanczos_quadrature(context, norm_steps).values.back()));
 }
 
-// Block Lanczos on a Chebyshev polynomial of Q^2 that lifts the low modes above all others.
+// Block Lanczos on a Chebyshev polynomial of Q^2 that takes the low modes below all others.
 template <class Real>
-Block approx_kernel_start(Context<Real>& context, double norm, int size) {
-  const Algebra<Real>& algebra = context.algebra();
-  const Backend<Real>& backend = context.backend();
-  if (size > most_lanczos_modes || algebra.dimension(Sector::whole) < least_dimension_per_mode * size)
-    return {};
-  const double edge = std::clamp(approx_modulus_of_rank(context, undamped_per_mode * size) / norm, 1e-3, 0.5);
+RoughModes find_rough_modes(Context<Real>& context, double norm, int count) {
+  if (count > most_rough_modes(context.algebra().dimension(Sector::whole))) return {};
+  const double edge =
+      std::clamp(approx_modulus_of_rank(context, undamped_per_mode * count) / norm, 1e-3, 0.5);
   const int degree = static_cast<int>(std::ceil(filter_strength / edge));
   KernelSeries<Real> filter{norm, edge * edge, Table<Real>(degree + 1, 1)};
-  filter.coefficients(degree, 0) = degree % 2 == 0 ? 1 : -1;
+  filter.coefficients(degree, 0) = degree % 2 == 0 ? -1 : 1;
+  const auto square_of = [&](double value) {
+    const double z = std::cosh(std::acosh(std::max(-value, 1.0)) / degree);
+    return std::max(norm * norm * (1 + filter.eps - z * (1 - filter.eps)) / 2, 0.0);
+  };
 
-  const int steps = lanczos_basis_for(size) / lanczos_columns;
-  const int total = steps * lanczos_columns;
-  const double noise = 100 * backend.rounding(context.search_precision()).unit;
-  Matrix<Real> projected(total, total);
-  std::vector<Block> basis;
-  Block next =
-      algebra.convert(context.start_vectors(lanczos_columns, Sector::whole), context.search_precision());
-  for (int step = 0; step < steps; ++step) {
-    context.report("low modes of Q", 0.3 * step / steps);
-    const auto transform = approx_orthonormaliser(backend.gram(next, next), noise);
-    if (transform.matrix.columns() < lanczos_columns) return {};
-    basis.push_back(algebra.times(next, transform.matrix));
-    next = backend.series(filter, basis.back(), nullptr);
-    for (int k = step; k >= 0; --k) {
-      const Matrix<Real> overlaps = algebra.approx_project_out(basis[k], next);
-      for (int j = 0; j < lanczos_columns; ++j) {
-        for (int i = 0; i < lanczos_columns; ++i)
-          projected(lanczos_columns * step + j, lanczos_columns * k + i) = -std::conj(overlaps(i, j));
-      }
-    }
+  Lanczos<Real> lanczos(context, {Sector::whole}, lanczos_columns);
+  lanczos.start_from(context.start_vectors(lanczos_columns, Sector::whole));
+  int made = 0;
+  const auto filtered = [&](const Block& block, const Sectors&) {
+    context.report("rough modes of Q", made / (made + first_round_per_mode * count / 4 +
+                                               std::max(first_round_per_mode * count - made, 0.0)));
+    made += block.size();
+    return context.backend().series(filter, block, nullptr);
+  };
+  const int keep = static_cast<int>(kept_per_mode * count) + lanczos_columns;
+  int found = 0;
+  const auto choose = [&](const auto& parts) {
+    const auto& [values, residuals] = parts.front();
+    for (found = 0;
+         found + 1 < keep && values[found] < -1 && residuals[found] < -rough_mode_error * values[found];)
+      ++found;
+    return keep;
+  };
+  for (int round = 0; round < most_lanczos_rounds && found < 0.85 * count; ++round) {
+    const double vectors =
+        round == 0 ? first_round_per_mode * count + 4 * lanczos_columns : later_round_per_mode * count;
+    lanczos.round(filtered, 2 + static_cast<int>(vectors) / lanczos_columns, choose);
+    if (lanczos.values(0)[found] > -1) break;
   }
-  const auto ritz = approx_eigensystem(projected);
-  for (int j = 0; j + lanczos_columns <= size; ++j) {
-    if (!(ritz.values[j + lanczos_columns - 1] - ritz.values[j] >
-          -least_level_spacing * ritz.values[j] / size))
+
+  RoughModes modes{
+      context.algebra().slice(lanczos.vectors(), 0, found), {}, square_of(lanczos.values(0)[found])};
+  for (int k = 0; k < found; ++k) modes.squares.push_back(square_of(lanczos.values(0)[k]));
+  for (int k = 0; k + lanczos_columns <= found; ++k) {
+    if (!(modes.squares[k + lanczos_columns - 1] - modes.squares[k] >
+          least_level_spacing * modes.edge / found))
       return {};
   }
-  Block vectors = backend.zeros(size, next.precision());
-  for (int step = 0; step < steps; ++step)
-    backend.add_product(vectors, basis[step],
-                        ritz.vectors.part(lanczos_columns * step, 0, lanczos_columns, size));
-  return algebra.convert(vectors, Precision::full);
+  return modes;
 }
 
 template double approx_kernel_norm(Context<CompiledReal>&);
-template Block approx_kernel_start(Context<CompiledReal>&, double, int);
+template RoughModes find_rough_modes(Context<CompiledReal>&, double, int);
 
 }  // namespace epsqcd

@@ -1,20 +1,32 @@
-// First guesses about the spectrum of Q, from Lanczos steps. Nothing here is a promise.
+// Lanczos steps for the search for low modes of Q. Nothing here is a promise.
 #pragma once
+
+#include <vector>
 
 #include "core/context.hpp"
 
 namespace epsqcd {
 
-/// Estimates the norm of Q from below.
+/// The norm of Q from below, to about 0.1%.
 template <class Real>
 [[nodiscard]] double approx_kernel_norm(Context<Real>& context);
 
-/// Approximations of the `size` lowest eigenvectors of Q^2, at a fraction of the cost of filtering as many
-/// random vectors. `norm` bounds Q.
-///
-/// Empty where the method does not suit: on the smallest lattices, for many vectors, and if it meets a level
-/// so degenerate that it would miss some of its modes.
+/// Many low modes of Q^2, in the search precision and never certified. The lowest have most of its digits,
+/// and the highest one or two.
+struct RoughModes {
+  Block vectors{};
+  std::vector<double> squares{};  ///< their eigenvalues, rising
+  double edge = 0;                ///< where the other eigenvalues of Q^2 begin
+};
+
+/// With more, the basis of the Lanczos steps would be a large part of a space of this dimension.
+[[nodiscard]] constexpr int most_rough_modes(std::int64_t dimension) {
+  return static_cast<int>(std::min<std::int64_t>(dimension / 128, 1 << 20));
+}
+
+/// About `count` modes; `norm` bounds Q. There are none if the lattice is too small for the method, or if a
+/// level seems so degenerate that a part of it may be missing.
 template <class Real>
-[[nodiscard]] Block approx_kernel_start(Context<Real>& context, double norm, int size);
+[[nodiscard]] RoughModes find_rough_modes(Context<Real>& context, double norm, int count);
 
 }  // namespace epsqcd

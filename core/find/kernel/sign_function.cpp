@@ -1,6 +1,7 @@
 #include "core/find/kernel/sign_function.hpp"
 
 #include "core/find/polynomial/sign_polynomial.hpp"
+#include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"
 
 namespace epsqcd {
@@ -11,19 +12,31 @@ constexpr int rungs_per_decade = 4;
 /// Section 5.3: 5e-7 for each degree in single precision, here in units of the unit roundoff.
 constexpr double rounding_per_degree = 5e-7 / 0x1p-24;
 /// Below this part of the error of the modes, a higher degree gains nothing.
-constexpr double useful_share_of_mode_error = 0.02;
+constexpr double useful_share_of_mode_error = 0.002;
 /// Nor does it below so many units of roundoff, which Clenshaw's recursion loses anyway.
-constexpr double useful_units = 1e3;
+constexpr double useful_units = 2e2;
 /// An estimate: rounding leaves this many units, divided by the root of eps.
 constexpr double typical_rounding_units = 1.5;
+/// Rough polynomials have low degrees, so each step of theirs counts.
+constexpr int rough_rungs_per_decade = 8;
+/// They begin at this part of the edge of the rough modes, in Q^2.
+constexpr double rough_edge_share = 0.9;
+/// The errors of the rough modes themselves leave about this much.
+constexpr double finest_rough_sign = 1e-5;
 
 }  // namespace
 
 template <class Real>
 SignFunction<Real>::SignFunction(const Context<Real>& context, const Established<KernelModes<Real>>& modes,
-                                 const Established<KernelGap>& gap)
+                                 const Established<KernelGap>& gap, std::shared_ptr<const RoughModes> rough)
     : EnclosedSign<Real>(context, modes, gap),
-      low_precision_modes_(context.algebra().convert(modes->basis.vectors(), context.search_precision())) {}
+      low_precision_modes_(context.algebra().convert(modes->basis.vectors(), context.search_precision())) {
+  if (!rough || rough->vectors.size() <= modes->basis.size() || !(rough->edge < std::pow(gap->norm / 2, 2)))
+    return;
+  rough_ = std::move(rough);
+  exact_in_rough_ = context.backend().gram(rough_->vectors, low_precision_modes_);
+  rough_kernel_ = context.backend().gram(rough_->vectors, context.backend().kernel(rough_->vectors));
+}
 
 template <class Real>
 double SignFunction<Real>::approx_rounding(double delta, Precision precision) const {
@@ -70,10 +83,69 @@ SignLevel<Real> SignFunction<Real>::level(double accuracy) const {
   return level(accuracy - approx_rounding(accuracy, precision), precision);
 }
 
+// sign(x) - X P(X^2) is x g(x^2), and W holds eigenvectors of Q^2 alone. So c is g^1/2 (W^+ Q W) g^1/2. The
+// exact modes take their own signs, since the search precision cannot tell that of an eigenvalue near zero.
+template <class Real>
+RoughSign<Real> SignFunction<Real>::rough_sign(double delta) const {
+  const double norm = this->gap()->norm;
+  const double eps = rough_edge_share * rough_->edge / (norm * norm);
+  const auto polynomial = sign_polynomial<Real>(eps, delta);
+  KernelSeries<Real> series{norm, eps, Table<Real>(polynomial->degree() + 1, 1)};
+  for (int k = 0; k <= polynomial->degree(); ++k)
+    series.coefficients(k, 0) = polynomial->coefficients[k] / Real(norm);
+  const auto lacking = [&](double modulus) {
+    const double x = modulus / norm;
+    if (x * x >= eps) return 0.0;
+    const double angle = std::acosh((1 + eps - 2 * x * x) / (1 - eps));
+    double value = 0;
+    for (int k = 0; k <= polynomial->degree(); ++k)
+      value += to_double(polynomial->coefficients[k]) * (k % 2 == 0 ? 1 : -1) * std::cosh(k * angle);
+    return std::max(1 - x * value, 0.0);
+  };
+
+  const int exact = exact_in_rough_.columns();
+  Matrix<Real> weighted = exact_in_rough_;
+  for (int k = 0; k < exact; ++k) {
+    const Real weight = this->signs()[k] * lacking(std::abs(to_double(this->modes()->values[k])));
+    for (int i = 0; i < weighted.rows(); ++i) weighted(i, k) *= weight;
+  }
+  Matrix<Real> correction = product(weighted, adjoint(exact_in_rough_));
+  std::vector<double> roots(correction.rows());
+  for (int j = exact; j < correction.rows(); ++j) {
+    const double modulus = std::max(std::sqrt(std::abs(rough_->squares[j])), this->gap()->edge);
+    roots[j] = std::sqrt(lacking(modulus) / modulus);
+  }
+  for (int j = exact; j < correction.rows(); ++j) {
+    for (int i = exact; i < correction.rows(); ++i)
+      correction(i, j) += rough_kernel_(i, j) * Real(roots[i] * roots[j]);
+  }
+  return {std::move(series), std::move(correction)};
+}
+
+template <class Real>
+SignLevel<Real> SignFunction<Real>::rough_level(double accuracy) const {
+  const Precision precision = this->context().search_precision();
+  if (!rough_ || accuracy < finest_rough_sign) return level(accuracy, precision);
+  const int rung = std::max(rough_rungs_per_decade / 2,
+                            static_cast<int>(std::lround(-rough_rungs_per_decade * std::log10(accuracy))));
+  const double delta = std::pow(10.0, -1.0 * rung / rough_rungs_per_decade);
+  auto& rough = rough_ladder_[rung];
+  if (!rough) rough = std::make_shared<const RoughSign<Real>>(rough_sign(delta));
+  return {polynomial_for(1), precision, delta, rough};
+}
+
 template <class Real>
 Block SignFunction<Real>::approx_apply(const Block& block, const SignLevel<Real>& level) const {
   const Algebra<Real>& algebra = this->context().algebra();
   const Backend<Real>& backend = algebra.backend();
+  if (level.rough) {
+    const Block x = block.precision() == level.precision ? Block() : algebra.convert(block, level.precision);
+    const Block& source = x.size() > 0 ? x : block;
+    Block y = backend.kernel(backend.series(level.rough->series, source, nullptr));
+    backend.add_product(y, rough_->vectors,
+                        product(level.rough->correction, backend.gram(rough_->vectors, source)));
+    return x.size() > 0 ? algebra.convert(y, block.precision()) : std::move(y);
+  }
   const Block& modes =
       level.precision == Precision::full ? this->modes()->basis.vectors() : low_precision_modes_;
   Block y = algebra.copy(block);

@@ -2,10 +2,20 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "core/certify/kernel/sign.hpp"
+#include "core/find/kernel/kernel_start.hpp"
 
 namespace epsqcd {
+
+/// X P(X^2) + W c W^+, where the polynomial covers the spectrum above the rough modes W, and c makes up what
+/// it lacks on them.
+template <class Real>
+struct RoughSign {
+  KernelSeries<Real> series;
+  Matrix<Real> correction;
+};
 
 /// A polynomial and a precision.
 template <class Real>
@@ -14,6 +24,8 @@ struct SignLevel {
   Precision precision = Precision::full;
   /// The polynomial's error plus the rounding error of section 5.3, which is an estimate.
   double approx_error = 0;
+  /// If set, it is applied in place of the polynomial.
+  std::shared_ptr<const RoughSign<Real>> rough{};
 };
 
 template <class Real>
@@ -21,7 +33,7 @@ class SignFunction final : public EnclosedSign<Real> {
  public:
   /// Undecided where bound_projector_error() is.
   SignFunction(const Context<Real>& context, const Established<KernelModes<Real>>& modes,
-               const Established<KernelGap>& gap);
+               const Established<KernelGap>& gap, std::shared_ptr<const RoughModes> rough = {});
 
   [[nodiscard]] Established<SignPolynomial<Real>> polynomial_for(double accuracy) const override;
 
@@ -29,6 +41,9 @@ class SignFunction final : public EnclosedSign<Real> {
   [[nodiscard]] SignLevel<Real> level(double accuracy, Precision precision) const;
   /// The same, in the search precision if its rounding allows.
   [[nodiscard]] SignLevel<Real> level(double accuracy) const;
+  /// A level in the search precision that takes out the rough modes of Q, if there are any, and so has a
+  /// lower degree. Its error is this on most fields, but nothing shows that it is on all.
+  [[nodiscard]] SignLevel<Real> rough_level(double accuracy) const;
   /// The best accuracy that level() gives in the search precision.
   [[nodiscard]] double search_limit() const;
 
@@ -44,7 +59,13 @@ class SignFunction final : public EnclosedSign<Real> {
   }
   [[nodiscard]] double approx_rounding(double delta, Precision precision) const;
 
+  [[nodiscard]] RoughSign<Real> rough_sign(double delta) const;
+
   Block low_precision_modes_;
+  std::shared_ptr<const RoughModes> rough_;
+  Matrix<Real> exact_in_rough_;  ///< W^+ V
+  Matrix<Real> rough_kernel_;    ///< W^+ Q W
+  mutable std::map<int, std::shared_ptr<const RoughSign<Real>>> rough_ladder_;
   mutable std::map<int, Established<SignPolynomial<Real>>> ladder_;
 };
 

@@ -1,192 +1,277 @@
 #include "core/find/solvers/block_solver.hpp"
 
+#include <optional>
 #include <utility>
 
-#include "core/find/solvers/block_cg.hpp"
+#include "core/find/column_limits.hpp"
+#include "core/find/solvers/chiral_system.hpp"
 #include "core/find/solvers/columnwise.hpp"
-#include "core/lattice/geometry.hpp"
+#include "core/find/solvers/elimination.hpp"
 #include "core/numerics/dense.hpp"
 #include "core/numerics/real.hpp"
 
 namespace epsqcd {
 namespace {
 
-/// Recycled images have about this error anyway.
-constexpr double seed_accuracy = 1e-3;
-/// After so many stages that gained too little, the search precision is given up,
-constexpr int low_precision_setbacks = 2;
-/// and after more than these, rounding is what stops the residual.
-constexpr int most_stage_setbacks = 3;
-/// A stage that gains less is a setback, and scales the errors of the sign function by as much.
-constexpr double least_stage_gain = 0.3;
-/// Near the heaviest mass the operator is a multiple of 1, and there is nothing to recycle.
-constexpr double least_slope = 1e-3;
-/// Steps without progress that even a well-conditioned system may need.
-constexpr int least_patience = 30;
+/// About what a cycle gains. More takes higher degrees; less, more recomputed residuals.
+constexpr double usual_cycle_gain = 300;
+/// A cycle that leaves more of its residual than this, and more than twice its aim, has stalled.
+constexpr double stalled_share = 0.2;
+/// Within this factor of the goal a cycle has only a step or two, and may gain nothing by chance,
+constexpr double near_goal = 10;
+/// but not this often.
+constexpr int most_near_misses = 2;
 /// Below this part of its radius, the centre of a residual means nothing.
 constexpr double meaningful_share = 0.01;
 /// Block CG knows its residual only roughly, so it aims this far below the goal.
-constexpr double aim_share = 0.7;
-/// The error of an image in units of the aim. The norm of Dm multiplies it twice in the residual.
-constexpr double image_share = 0.06;
+constexpr double aim_share = 0.8;
+/// The error of an image in units of the goal. The norm of Dm multiplies it twice in the residual.
+constexpr double image_share = 0.04;
 
-/// H x.
-template <class Real>
-Block approx_chiral_sign(const SignFunction<Real>& sign, const Block& x, const Sectors& sectors,
-                         const SignLevel<Real>& level) {
-  const Algebra<Real>& algebra = sign.context().algebra();
-  return algebra.gamma5(algebra.restricted(sign.approx_apply(x, level), sectors));
-}
-
-template <class Real>
-Enclosure normal_residual(const Dirac<Real>& dirac, const Block& source, const Established<Preimages>& y) {
-  Enclosure residual = enclose_normal_image(dirac, y);
-  dirac.algebra().combine(-1, residual.centre, 1, source);
-  return residual;
-}
-
-/// The columns of the sectors in which a residual is above its goal. Finished ones there speed up the others.
-std::vector<int> open_columns(const Sectors& sectors, const std::vector<double>& norms,
-                              const std::vector<double>& goals) {
-  std::array<bool, 2> open{};
-  for (std::size_t j = 0; j < sectors.size(); ++j) open[sectors[j] == Sector::minus] |= norms[j] > goals[j];
-  std::vector<int> columns;
-  for (std::size_t j = 0; j < sectors.size(); ++j) {
-    if (open[sectors[j] == Sector::minus]) columns.push_back(static_cast<int>(j));
-  }
-  return columns;
-}
+/// The ways to find a correction. Each stall moves on to the next.
+enum class Method {
+  block,       ///< block CG, with the lowest modes eliminated
+  wary_block,  ///< the same, with the solution so far eliminated too, and nothing assumed of the rest
+  paper,       ///< the solver of section 9, which raises its degree and precision by itself
+  paper_again,
+  none,
+};
 
 }  // namespace
 
+/// The columns of one solve that lie in one sector.
 template <class Real>
-BlockSolver<Real>::BlockSolver(const SignFunction<Real>& sign, Block zero_modes, double least,
-                               CgControl control, bool recycle)
-    : sign_(&sign),
-      zero_modes_(std::move(zero_modes)),
-      least_(least),
-      control_(std::move(control)),
-      space_(sign.context().algebra(),
-             recycle ? recycled_capacity(volume(sign.context().backend().dims())) : 0) {}
+class BlockSolver<Real>::SectorSolve {
+ public:
+  SectorSolve(const BlockSolver& solver, const Dirac<Real>& dirac, Sector sector, Block source,
+              std::function<void(double)> on_iteration)
+      : solver_(&solver),
+        dirac_(&dirac),
+        algebra_(&dirac.algebra()),
+        sector_(sector),
+        source_(std::move(source)),
+        sectors_(source_.size(), sector),
+        on_iteration_(std::move(on_iteration)),
+        modes_(solver.deflation_.modes[sector == Sector::minus]),
+        y_(zero_preimages(*algebra_, sectors_)),
+        added_(y_),
+        method_(solver.wary_[sector == Sector::minus] ? Method::wary_block : Method::block) {}
+
+  [[nodiscard]] const Established<Preimages>& solution() const { return y_; }
+  [[nodiscard]] const Established<Preimages>& added() const { return added_; }
+
+  [[nodiscard]] const Established<Preimages>& eliminated() const { return modes_; }
+  [[nodiscard]] bool has_stalled() const { return method_ != Method::block; }
+
+  void run(const std::vector<double>& targets) {
+    Established<Preimages> known = modes_;
+    for (const auto& kept : solver_->kept_[sector_ == Sector::minus])
+      known = join_preimages(*algebra_, known, kept);
+    improve(std::exchange(known, Established<Preimages>()));
+    double promised = std::numeric_limits<double>::infinity();
+    for (int near_misses = 0;;) {
+      Enclosure left = residual();
+      std::vector<double> goals = targets;
+      for (int j = 0; j < source_.size(); ++j)
+        goals[j] = std::max(goals[j], meaningful_share * left.radii[j]);
+      const double excess = largest_ratio(algebra_->approx_norms(left.centre), goals);
+      if (excess <= 1) return;
+      if (!(excess < promised)) {
+        promised = std::numeric_limits<double>::infinity();
+        if (excess < near_goal ? ++near_misses > most_near_misses : !change_method()) return;
+        continue;
+      }
+      Block step = method_ < Method::paper ? by_blocks(std::move(left.centre), goals)
+                                           : by_paper(std::move(left.centre), goals);
+      promised = std::max(stalled_share * excess, 2 * aim_);
+      if (promised >= excess) promised = (1 + excess) / 2;
+      const double accuracy = image_share / largest_ratio(algebra_->approx_norms(step), goals);
+      const auto enclosed = enclose_preimages(dirac_->sign(), std::move(step), sectors_, accuracy);
+      y_ = add_preimages(*algebra_, y_, enclosed, identity<Real>(source_.size()));
+      added_ = add_preimages(*algebra_, added_, enclosed, identity<Real>(source_.size()));
+      improve(modes_);  // the correction lacks its part along the eliminated modes
+    }
+  }
+
+ private:
+  [[nodiscard]] Enclosure residual() const {
+    Enclosure result = enclose_normal_image(*dirac_, y_);
+    algebra_->combine(-1, result.centre, 1, source_);
+    algebra_->approx_project_out(zero_modes(), result.centre);
+    return result;
+  }
+
+  [[nodiscard]] const Block& zero_modes() const {
+    const Deflation<Real>& deflation = solver_->deflation_;
+    return sector_ == deflation.singular ? deflation.null->basis.vectors() : no_modes_;
+  }
+
+  void improve(const Established<Preimages>& basis) {
+    if (basis->fields.size() > 0)
+      y_ = add_preimages(*algebra_, y_, basis, galerkin_step(*dirac_, *basis, residual().centre));
+  }
+
+  /// False if no method is left.
+  bool change_method() {
+    method_ = static_cast<Method>(static_cast<int>(method_) + 1);
+    cg_.reset();
+    if (method_ == Method::wary_block) {
+      // A mode that the space has missed makes up most of the corrections.
+      const Block known = algebra_->join({&zero_modes(), &modes_->fields});
+      Block fresh = algebra_->approx_orthonormal(algebra_->copy(added_->fields), known);
+      const Sectors sectors(fresh.size(), sector_);
+      modes_ =
+          join_preimages(*algebra_, modes_, enclose_preimages(dirac_->sign(), std::move(fresh), sectors, 0));
+      improve(modes_);
+    }
+    return method_ != Method::none;
+  }
+
+  [[nodiscard]] BlockSystem<Real> block_system() {
+    const Deflation<Real>& deflation = solver_->deflation_;
+    const Precision precision = dirac_->context().search_precision();
+    gone_ = eliminate(*dirac_, modes_, zero_modes());
+    gone_ = {algebra_->convert(gone_.span, precision), algebra_->convert(gone_.coupling, precision)};
+    const ChiralOperator<Real> op = dirac_->normal(sector_);
+    const bool wary = method_ != Method::block;
+    const double lowest =
+        op.approx_eigenvalue(wary ? deflation.least : deflation.next[sector_ == Sector::minus]);
+    const double edge = deflation.space && !wary ? op.approx_eigenvalue(deflation.space->edge()) : 0;
+    const double highest = op.approx_eigenvalue(dirac_->top().upper());
+    BlockSystem<Real> system{&dirac_->sign(),
+                             precision,
+                             !wary,
+                             dirac_->sensitivity(op),
+                             lowest,
+                             highest / std::max(lowest, edge),
+                             {},
+                             {}};
+    system.approx_apply = [this, op](const Block& x, const SignLevel<Real>& level) {
+      Block image = dirac_->approx_apply(op, x, level);
+      algebra_->approx_project_out(gone_.span, image);
+      const Backend<Real>& backend = algebra_->backend();
+      backend.add_product(image, gone_.coupling, negated(backend.gram(gone_.coupling, x)));
+      return image;
+    };
+    const std::vector<double> shifts(sectors_.size(),
+                                     -dirac_->mass() * dirac_->mass() / dirac_->top().upper());
+    system.precondition = [this, &deflation, shifts](const Block& x) {
+      // Rounding leaves a trace of the eliminated span in the residual, which no step can remove. The
+      // preconditioner must not magnify it, or the iteration would come to rest at a residual that cancels
+      // it.
+      Block z = algebra_->copy(x);
+      algebra_->approx_project_out(gone_.span, z);
+      if (!deflation.space) return z;
+      z = deflation.space->precondition(z, sectors_, shifts, deflation.replaced);
+      algebra_->approx_project_out(gone_.span, z);
+      return z;
+    };
+    return system;
+  }
+
+  /// One cycle, or two if an image in the search precision between them saves a more accurate enclosure.
+  [[nodiscard]] Block by_blocks(Block left, const std::vector<double>& goals) {
+    if (!cg_) cg_.emplace(block_system(), solver_->control_, on_iteration_);
+    const auto plan = [&] {
+      const double gain = largest_ratio(algebra_->approx_norms(left), goals) / aim_share;
+      const double cycles = std::max(1.0, std::round(std::log(gain) / std::log(usual_cycle_gain)));
+      aim_ = aim_share * std::pow(gain, 1 - 1 / cycles);
+      return cycles;
+    };
+    const double cycles = plan();
+    Block step = cg_->cycle(algebra_->copy(left), goals, aim_);
+    const double second_aim = aim_share * std::pow(aim_ / aim_share, 1 - 1 / std::max(cycles - 1, 1.0));
+    if (cycles >= 3 && cg_->rounding_of(step, goals) < 2 * second_aim) {
+      algebra_->combine(1, left, -1, cg_->image(algebra_->copy(step), goals, second_aim));
+      aim_ = second_aim;
+      algebra_->combine(1, step, 1, cg_->cycle(std::move(left), goals, aim_));
+    }
+    algebra_->approx_project_out(zero_modes(), step);
+    return step;
+  }
+
+  [[nodiscard]] Block by_paper(Block left, std::vector<double> goals) {
+    const Deflation<Real>& deflation = solver_->deflation_;
+    LowModes<Real> low = approx_low_modes(Dirac<Real>(dirac_->sign(), 0), sector_,
+                                          algebra_->copy(deflation.modes[sector_ == Sector::minus]->fields),
+                                          algebra_->copy(zero_modes()), 0);
+    low.lowest = low.next = deflation.least;
+    for (double& goal : goals) goal *= aim_share;
+    CgControl control = solver_->control_;
+    control.observer = [&](const CgStep& step) { on_iteration_(step.residual / std::ranges::min(goals)); };
+    aim_ = aim_share;
+    return ChiralSystem<Real>(*dirac_, dirac_->normal(sector_), low)
+        .solve(std::move(left), goals, control)
+        .fields;
+  }
+
+  const BlockSolver* solver_;
+  const Dirac<Real>* dirac_;
+  const Algebra<Real>* algebra_;
+  Sector sector_;
+  Block source_;
+  Sectors sectors_;
+  std::function<void(double)> on_iteration_;
+  Established<Preimages> modes_;  ///< those that are eliminated
+  Established<Preimages> y_;
+  Established<Preimages> added_;  ///< the sum of the corrections
+  Method method_;
+  Block no_modes_;
+  Elimination gone_;
+  std::optional<BlockCg<Real>> cg_;
+  double aim_ = 1;  ///< of the last correction, in units of the goals
+};
 
 template <class Real>
-void BlockSolver<Real>::seed(const Block& fields, Sector sector) {
-  const Algebra<Real>& algebra = sign_->context().algebra();
-  const Sectors sectors(fields.size(), sector);
-  const Block rough = algebra.convert(fields, sign_->context().search_precision());
-  space_.offer(rough,
-               approx_chiral_sign(*sign_, rough, sectors, sign_->level(seed_accuracy, rough.precision())),
-               sectors, false);
-  space_.update();
-}
-
-template <class Real>
-Block BlockSolver<Real>::correction(const Dirac<Real>& dirac, const Established<Preimages>& y, Block residual,
-                                    const Sectors& sectors, const std::vector<double>& targets, int setbacks,
-                                    const std::function<void(double)>& on_iteration) {
-  const Algebra<Real>& algebra = dirac.algebra();
-  const Backend<Real>& backend = algebra.backend();
-  const Precision precision =
-      setbacks < low_precision_setbacks ? sign_->context().search_precision() : Precision::full;
-  Elimination gone = eliminate(dirac, y, zero_modes_);
-  algebra.approx_project_out(gone.span, residual);
-  gone = {algebra.convert(gone.span, precision), algebra.convert(gone.coupling, precision)};
-  const auto coefficients = dirac.normal_coefficients();
-  const Real& constant = coefficients.constant;
-  const Real& slope = coefficients.slope;
-  const bool recycle = precision == sign_->context().search_precision() && slope > least_slope * constant;
-
-  Block chiral_images;  // of the last block, under H
-  const double least = std::max({dirac.mass(), least_, block_solver_limit});
-  // CG gains a factor of e in half the root of the condition number.
-  const int patience = least_patience + static_cast<int>(dirac.norm().upper() / least);
-  const bool first = std::ranges::max(algebra.approx_norms(y->fields)) == 0;
-  BlockSystem<Real> system{sign_, precision, std::abs(to_double(slope)), patience, first, {}, {}, {}, {}, {}};
-  system.lowest = [&] {
-    return recycle && space_.dimension() > 0 ? std::numeric_limits<double>::infinity() : least * least;
-  };
-  system.approx_apply = [&](const Block& x, const SignLevel<Real>& level) {
-    chiral_images = approx_chiral_sign(*sign_, x, sectors, level);
-    Block image = algebra.copy(chiral_images);
-    algebra.combine(slope, image, constant, x);
-    algebra.approx_project_out(gone.span, image);
-    backend.add_product(image, gone.coupling, negated(backend.gram(gone.coupling, x)));
-    return image;
-  };
-  system.precondition = [&](const Block& x) {
-    // Rounding leaves a trace of the eliminated span in the residual, which no step can remove. The
-    // preconditioner would magnify it, and the iteration would come to rest at a residual that cancels it.
-    Block z = algebra.copy(x);
-    algebra.approx_project_out(gone.span, z);
-    if (!recycle) return z;
-    z = space_.precondition(z, sectors, to_double(Real(constant / slope)));
-    algebra.approx_project_out(gone.span, z);
-    return z;
-  };
-  system.on_step = [&](const Block& x, bool far) {
-    if (recycle) space_.offer(x, std::exchange(chiral_images, {}), sectors, far);
-  };
-  system.on_cycle = [&] { space_.update(); };
-  return approx_block_cg(system, std::move(residual), targets, control_, std::pow(least_stage_gain, setbacks),
-                         on_iteration);
-}
+BlockSolver<Real>::BlockSolver(const SignFunction<Real>& sign, Deflation<Real> deflation, CgControl control)
+    : sign_(&sign), deflation_(std::move(deflation)), control_(std::move(control)) {}
 
 template <class Real>
 NormalSolution BlockSolver<Real>::solve(const Dirac<Real>& dirac, const Block& source, const Sectors& sectors,
                                         const std::vector<double>& targets) {
   const Algebra<Real>& algebra = dirac.algebra();
-  const double start = largest_ratio(algebra.approx_norms(source), targets);
-  NormalSolution result{zero_preimages(algebra, sectors)};
-  Established<Preimages>& y = result.y;
-  const auto on_iteration = [&](double excess) {
-    count_iteration(result.iterations, control_.max_iterations, excess);
-    sign_->context().report_error("solving", excess / start, 1 / start);
-  };
-  const auto improved = [&](const Established<Preimages>& guess, const Established<Preimages>& basis) {
-    const Matrix<Real> c = galerkin_step(dirac, *basis, normal_residual(dirac, source, guess).centre);
-    return add_preimages(algebra, guess, basis, c);
-  };
-  const bool earlier = first_->fields.size() > 0;
-  if (earlier)
-    y = improved(y, join_preimages(algebra, first_, std::exchange(last_, Established<Preimages>())));
-
-  double before = std::numeric_limits<double>::infinity();
-  for (int stage = 0, setbacks = 0;; ++stage) {
-    // The elimination needs a residual that is orthogonal to y.
-    if (stage > 0 || earlier) y = improved(y, y);
-    Enclosure residual = normal_residual(dirac, source, y);
-    std::vector<double> goals = targets;
-    for (int j = 0; j < source.size(); ++j)
-      goals[j] = std::max(goals[j], meaningful_share * residual.radii[j]);
-    const auto norms = algebra.approx_norms(residual.centre);
-    const double excess = largest_ratio(norms, goals);
-    if (!(excess < least_stage_gain * before)) ++setbacks;
-    if (excess <= 1 || setbacks > most_stage_setbacks) return result;
-    if (stage > 0) before = excess;  // the first may only have found modes near zero
-
-    const std::vector<int> open = open_columns(sectors, norms, goals);
-    Sectors open_sectors;
-    std::vector<double> aims;
-    for (const int j : open) {
-      open_sectors.push_back(sectors[j]);
-      aims.push_back(aim_share * goals[j]);
-    }
-    residual.centre = algebra.select(residual.centre, open);
-    Block step = correction(dirac, y, std::move(residual.centre), open_sectors, aims, setbacks, on_iteration);
-    algebra.approx_project_out(zero_modes_, step);
-    const double accuracy = image_share / largest_ratio(algebra.approx_norms(step), aims);
-    Established<Preimages> next = enclose_preimages(*sign_, std::move(step), open_sectors, accuracy);
-    Matrix<Real> places(next->fields.size(), source.size());
-    for (int k = 0; k < places.rows(); ++k) places(k, open[k]) = Real(1);
-    next = add_preimages(algebra, y, next, places);
-    // The correction lacks its part in the eliminated span.
-    y = improved(next, y);
+  NormalSolution result;
+  last_ = {};
+  for (int first = 0; first < source.size();) {
+    const Sector sector = sectors[first];
+    const auto end = static_cast<int>(std::find(sectors.begin() + first, sectors.end(), opposite(sector)) -
+                                      sectors.begin());
+    const std::vector<double> goals(targets.begin() + first, targets.begin() + end);
+    Block part = algebra.slice(source, first, end - first);
+    const double start = largest_ratio(algebra.approx_norms(part), goals);
+    int iterations = 0;
+    SectorSolve solve(*this, dirac, sector, std::move(part), [&](double excess) {
+      count_iteration(iterations, control_.max_iterations, excess);
+      const double done = std::clamp(1 - std::log(excess) / std::log(start), 0.0, 1.0);
+      dirac.context().report("solving", (first + done * (end - first)) / source.size());
+    });
+    solve.run(goals);
+    result.y = join_preimages(algebra, result.y, solve.solution());
+    result.iterations = std::max(result.iterations, iterations);
+    const int half = sector == Sector::minus;
+    last_[half] = solve.added();
+    deflation_.modes[half] = solve.eliminated();
+    wary_[half] = solve.has_stalled();
+    first = end;
   }
+  return result;
 }
 
 template <class Real>
-void BlockSolver<Real>::keep(const Established<Preimages>& y) {
-  (first_->fields.size() == 0 ? first_ : last_) = y;
+void BlockSolver<Real>::keep_last() {
+  // The first is of the lightest mass, and the latest are closest to the next.
+  const int most = column_limits(sign_->context().settings().low_memory).solutions;
+  for (int half = 0; half < 2; ++half) {
+    if (std::ssize(kept_[half]) == most && most > 1) kept_[half].erase(kept_[half].begin() + 1);
+    if (std::ssize(kept_[half]) < most) kept_[half].push_back(last_[half]);
+  }
+  last_ = {};
+}
+
+template <class Real>
+int BlockSolver<Real>::deflated() const {
+  const int eliminated = deflation_.modes[0]->fields.size() + deflation_.modes[1]->fields.size();
+  return std::max(eliminated, deflation_.space ? 2 * deflation_.space->size() : 0);
 }
 
 template class BlockSolver<CompiledReal>;

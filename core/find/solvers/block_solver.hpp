@@ -3,9 +3,8 @@
 
 #include <vector>
 
-#include "core/find/solvers/adapted_cg.hpp"
-#include "core/find/solvers/elimination.hpp"
-#include "core/find/solvers/recycled_space.hpp"
+#include "core/find/solvers/block_cg.hpp"
+#include "core/find/solvers/deflation.hpp"
 
 namespace epsqcd {
 
@@ -14,43 +13,37 @@ struct NormalSolution {
   int iterations = 0;
 };
 
-/// Block CG in the search precision finds corrections, and the enclosed image of each gives the next
-/// residual. What one solve learns about the operator serves the later ones, at any mass.
+/// The lowest modes of D are eliminated, block CG in the search precision finds corrections on the rest, and
+/// the enclosed image of each gives the next residual.
 template <class Real>
 class BlockSolver {
  public:
-  /// Solutions are orthogonal to the orthonormal `zero_modes`, which may be empty. On the fields that remain,
-  /// the eigenvalues of D are expected to have at least the modulus `least`.
-  BlockSolver(const SignFunction<Real>& sign, Block zero_modes, double least, CgControl control,
-              bool recycle);
+  /// The space of the deflation must outlive it.
+  BlockSolver(const SignFunction<Real>& sign, Deflation<Real> deflation, CgControl control);
 
-  /// Iterates until each residual is below its target, or rounding stops it from falling.
-  /// Requires that the columns are ordered by sector.
-  /// Undecided at the limit on iterations, or if a number is not finite.
+  /// Iterates until each residual is below its target, or rounding stops it from falling. Where block CG
+  /// stalls, the solver of section 9 goes on. Undecided at the limit on iterations, or if a number is not
+  /// finite.
   [[nodiscard]] NormalSolution solve(const Dirac<Real>& dirac, const Block& source, const Sectors& sectors,
                                      const std::vector<double>& targets);
 
-  /// Recycles orthonormal fields of one sector, such as approximate low modes.
-  void seed(const Block& fields, Sector sector);
+  /// Later solves start from the best combination of the last solution and others that were kept (section
+  /// 10).
+  void keep_last();
 
-  /// The next solve starts from the best combination of this solution and the first that was kept (section
-  /// 10). Only the first serves more than once, which saves memory.
-  void keep(const Established<Preimages>& y);
-
-  [[nodiscard]] int recycled_dimension() const { return space_.dimension(); }
+  /// The number of low modes in use, both chiralities together.
+  [[nodiscard]] int deflated() const;
 
  private:
-  [[nodiscard]] Block correction(const Dirac<Real>& dirac, const Established<Preimages>& y, Block residual,
-                                 const Sectors& sectors, const std::vector<double>& targets, int setbacks,
-                                 const std::function<void(double)>& on_iteration);
+  class SectorSolve;
 
   const SignFunction<Real>* sign_;
-  Block zero_modes_;
-  double least_;
+  Deflation<Real> deflation_;
   CgControl control_;
-  RecycledSpace<Real> space_;
-  Established<Preimages> first_;
-  Established<Preimages> last_;
+  /// For each chirality, what block CG added to each kept solution, and to the last.
+  std::array<std::vector<Established<Preimages>>, 2> kept_;
+  std::array<Established<Preimages>, 2> last_;
+  std::array<bool, 2> wary_{};  ///< whether a solve has stalled, so that later ones need not
 };
 
 }  // namespace epsqcd

@@ -11,7 +11,7 @@ namespace {
 constexpr double least_span_overlap = 1e-8;
 
 /// Eigenvalues of Dm Dm^+ below this belong to directions that were dropped.
-constexpr double least_energy = 0.1 * block_solver_limit * block_solver_limit;
+constexpr double least_energy = 1e-13;
 
 }  // namespace
 
@@ -44,6 +44,7 @@ template <class Real>
 Elimination eliminate(const Dirac<Real>& dirac, const Established<Preimages>& y, const Block& zero_modes) {
   const Algebra<Real>& algebra = dirac.algebra();
   const Backend<Real>& backend = algebra.backend();
+  if (y->fields.size() == 0) return {algebra.copy(zero_modes), {}};
   Block span = algebra.copy(y->fields);
   Block images = enclose_normal_image(dirac, y).centre;
   const auto lengths = algebra.approx_normalise(span);

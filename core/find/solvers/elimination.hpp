@@ -6,17 +6,12 @@
 
 namespace epsqcd {
 
-/// The errors of block CG grow with the condition number of Dm Dm^+, so it needs singular values of Dm above
-/// this.
-inline constexpr double block_solver_limit = 2e-3;
-
 /// The combination of a basis that leaves a residual orthogonal to it.
 template <class Real>
 [[nodiscard]] Matrix<Real> galerkin_step(const Dirac<Real>& dirac, const Preimages& basis,
                                          const Block& residual);
 
-/// The span of a solution, eliminated from the normal equations as in eq. (8.7). At a light mass it holds the
-/// zero modes, on which a rough sign function would be too inexact.
+/// A span that is eliminated from the normal equations as in eq. (8.7).
 struct Elimination {
   Block span;      ///< V, where V V^+ is an orthogonal projector
   Block coupling;  ///< the residuals r_k over the roots of the alpha_k

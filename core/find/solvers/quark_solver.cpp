@@ -11,7 +11,12 @@ namespace epsqcd {
 namespace {
 
 /// The part of the tolerance that the finders aim at. The certifiers' own errors take the rest.
-constexpr double residual_share = 0.2;
+constexpr double residual_share = 0.4;
+/// Errors are residuals over the least singular value. Where a certified one is below this, the residual is
+/// lowered in proportion, so that the bounds stay as they are,
+constexpr double comfortable_singular_value = 0.2;
+/// down to this part of the tolerance. Rounding seldom allows less.
+constexpr double least_tolerance_share = 0.02;
 /// The part that the error of a right side may take, if that is computed by a sign function.
 constexpr double source_share = 0.05;
 
@@ -68,17 +73,24 @@ QuarkSolver<Real>::QuarkSolver(const SignFunction<Real>& sign, SolverBasis<Real>
     : sign_(&sign),
       basis_(std::move(basis)),
       options_(options),
-      blocks_(sign, sign.context().algebra().copy(basis_.null->basis.vectors()), basis_.gap->modulus,
-              cg_control(options), options.precondition != Use::never) {}
+      blocks_(sign, basis_.deflation, cg_control(options)) {}
+
+template <class Real>
+double QuarkSolver<Real>::aimed_tolerance(const EnclosedDirac<Real>& dirac) const {
+  if (!(gap().modulus > 0)) return options_.tolerance;
+  return options_.tolerance *
+         std::clamp(dirac.least_singular_value(gap().modulus) / comfortable_singular_value,
+                    least_tolerance_share, 1.0);
+}
 
 template <class Real>
 SolveReport QuarkSolver<Real>::solve(WholeEquation<Real>& equation, bool keep) {
   const Dirac<Real> dirac(*sign_, equation.dirac().mass());
   const Algebra<Real>& algebra = dirac.algebra();
-  const auto aims = parts_of(equation, residual_share * options_.tolerance);
-  const auto limits = parts_of(equation, options_.tolerance);
+  const auto aims = parts_of(equation, residual_share * aimed_tolerance(dirac));
+  const auto limits = parts_of(equation, aimed_tolerance(dirac));
   SolveReport counts;
-  if (!basis_.suits_blocks(dirac, options_, false)) {
+  if (options_.solver != Solver::automatic) {
     const auto solve = [&](Block right, const std::vector<double>& targets, const Sectors& chiralities) {
       CgSolution found = options_.solver == Solver::plain
                              ? solve_plain(dirac, std::move(right), targets, options_.max_iterations)
@@ -106,7 +118,7 @@ SolveReport QuarkSolver<Real>::solve(WholeEquation<Real>& equation, bool keep) {
     }
   };
   solve_parts(equation.right().centre, equation.chiralities(), aims, [&](const auto& parts, const auto& y) {
-    if (keep) blocks_.keep(y);
+    if (keep) blocks_.keep_last();
     equation.take(parts.columns, y, parts.sum);
   });
   refine_solution(
@@ -119,7 +131,7 @@ SolveReport QuarkSolver<Real>::solve(WholeEquation<Real>& equation, bool keep) {
                     });
         return fields;
       });
-  counts.preconditioner_modes = blocks_.recycled_dimension();
+  counts.preconditioner_modes = blocks_.deflated();
   return counts;
 }
 
@@ -127,10 +139,10 @@ template <class Real>
 SolveReport QuarkSolver<Real>::solve(LeftHandedEquation<Real>& equation, bool keep) {
   const Dirac<Real> dirac(*sign_, equation.dirac().mass());
   const Algebra<Real>& algebra = dirac.algebra();
-  const auto aims = parts_of(equation, residual_share * options_.tolerance);
-  const auto limits = parts_of(equation, options_.tolerance);
+  const auto aims = parts_of(equation, residual_share * aimed_tolerance(dirac));
+  const auto limits = parts_of(equation, aimed_tolerance(dirac));
   SolveReport counts;
-  if (!basis_.suits_blocks(dirac, options_, true)) {
+  if (options_.solver != Solver::automatic) {
     const ChiralSystem<Real> system(dirac, dirac.normal(equation.sector()), basis_.low.regular);
     const auto solve = [&](Block right, const std::vector<double>& targets) {
       CgSolution found = system.solve(std::move(right), targets, cg_control(options_));
@@ -149,7 +161,7 @@ SolveReport QuarkSolver<Real>::solve(LeftHandedEquation<Real>& equation, bool ke
   };
   {
     const auto y = solve(equation.right().centre, aims);
-    if (keep) blocks_.keep(y);
+    if (keep) blocks_.keep_last();
     std::vector<int> columns(aims.size());
     std::iota(columns.begin(), columns.end(), 0);
     equation.take(columns, y);
@@ -158,7 +170,7 @@ SolveReport QuarkSolver<Real>::solve(LeftHandedEquation<Real>& equation, bool ke
                   [&](const Block& right, const std::vector<double>& targets) {
                     return algebra.copy(solve(right, targets)->fields);
                   });
-  counts.preconditioner_modes = blocks_.recycled_dimension();
+  counts.preconditioner_modes = blocks_.deflated();
   return counts;
 }
 
@@ -174,7 +186,7 @@ Solved QuarkSolver<Real>::solve(double mass, Established<Sources> sources, bool 
   // Without a gap, the left-handed blocks are cut out of the whole propagator.
   if (left_handed && gap().modulus > 0 && options_.solver != Solver::plain) {
     LeftHandedEquation<Real> equation(dirac, Established(std::move(sources)), basis_.gap,
-                                      source_share * options_.tolerance);
+                                      source_share * aimed_tolerance(dirac));
     const SolveReport counts = solve(equation, keep);
     return with_counts(equation.certify(options_.tolerance), counts);
   }

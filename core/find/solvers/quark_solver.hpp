@@ -43,6 +43,7 @@ class QuarkSolver {
   [[nodiscard]] Solved solve(double mass, Established<Sources> sources, bool left_handed, bool keep);
 
  private:
+  [[nodiscard]] double aimed_tolerance(const EnclosedDirac<Real>& dirac) const;
   /// Each returns the counts of the report.
   [[nodiscard]] SolveReport solve(WholeEquation<Real>& equation, bool keep);
   [[nodiscard]] SolveReport solve(LeftHandedEquation<Real>& equation, bool keep);

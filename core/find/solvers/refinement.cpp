@@ -7,7 +7,7 @@ namespace epsqcd {
 namespace {
 
 /// The part of the limit that the polynomial of the certificate may take.
-constexpr double certificate_share = 0.05;
+constexpr double certificate_share = 0.15;
 /// A correction aims at this part of what the certificate's error leaves of the limit,
 constexpr double correction_share = 0.5;
 /// but not below this part of that error, where it would no longer show.
@@ -31,9 +31,12 @@ void refine_solution(Equation<Real>& equation, const Block& start, const std::ve
   if (open.empty()) return;
   Block fields = algebra.select(start, open);
   std::vector<double> targets(open.size());
+  const auto accuracy_for = [&](const Block& solution) {
+    return certificate_share / largest_ratio(algebra.approx_norms(solution), allowed);
+  };
+  const double accuracy = accuracy_for(fields);
+  Enclosure residual = equation.take(open, std::move(fields), accuracy);
   for (double before = std::numeric_limits<double>::infinity();;) {
-    const double accuracy = certificate_share / largest_ratio(algebra.approx_norms(fields), allowed);
-    Enclosure residual = equation.take(open, std::move(fields), accuracy);
     const double excess = largest_ratio(algebra.upper_norms(residual), allowed);
     if (excess < 1 || !(excess < stalled_ratio * before)) return;
     for (std::size_t j = 0; j < open.size(); ++j) {
@@ -42,8 +45,8 @@ void refine_solution(Equation<Real>& equation, const Block& start, const std::ve
     }
     if (largest_ratio(algebra.approx_norms(residual.centre), targets) * correction_share < 1) return;
     before = excess;
-    fields = solve(std::move(residual.centre), targets);
-    algebra.combine(1, fields, 1, algebra.select(equation.fields(), open));
+    residual = equation.correct(open, solve(std::move(residual.centre), targets),
+                                accuracy_for(algebra.select(equation.fields(), open)));
   }
 }
 

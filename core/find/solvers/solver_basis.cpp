@@ -13,6 +13,13 @@ constexpr double decomposition_share = 0.02;
 /// The errors of the zero modes enter the solution as a residual does, and get as much of the tolerance.
 constexpr double null_space_share = 0.2;
 
+/// The zero modes are separated if rounding would otherwise take more than this part of the tolerance,
+constexpr double rounding_share = 0.6;
+/// unless the mass is so heavy that they are not the cause.
+constexpr double most_separated_mass = 0.05;
+/// The paper's solver eliminates at least so many modes of each chirality.
+constexpr int paper_modes = 4;
+
 bool wanted(Use use, bool automatic) { return use == Use::automatic ? automatic : use == Use::always; }
 
 /// The low modes of a sector, after the first `zero_modes.size()`, for preconditioning the operator `op`.
@@ -25,6 +32,7 @@ LowModes<Real> sector_preconditioner(const Dirac<Real>& massless, SectorFinder<R
     const double lowest = finder.size() > skipped ? std::max(finder.value(skipped), 0.0) : 0;
     return {.sector = op.sector, .zero_modes = std::move(zero_modes), .lowest = lowest, .next = lowest};
   }
+  finder.reserve(massless, skipped + paper_modes);
   const int count = std::max(skipped + 1, finder.size() / 2);
   const auto targets = [&] {
     std::vector<double> residuals(count, 1.0);
@@ -41,52 +49,59 @@ LowModes<Real> sector_preconditioner(const Dirac<Real>& massless, SectorFinder<R
                           std::move(zero_modes), accuracy);
 }
 
-}  // namespace
-
+/// The low modes for the paper's solver. `first` is the regular sector.
 template <class Real>
-bool SolverBasis<Real>::suits_blocks(const Dirac<Real>& dirac, const SolverOptions& options,
-                                     bool regular) const {
-  const bool no_zero_modes = regular || null->basis.size() == std::abs(gap->index);
-  return options.solver == Solver::automatic &&
-         dirac.least_singular_value(no_zero_modes ? gap->modulus : 0) >= block_solver_limit;
+Preconditioner<Real> paper_preconditioner(const Dirac<Real>& massive, DiracModes<Real>& modes, Sector first,
+                                          bool regular_only, const NullSpace& null, bool precondition,
+                                          double accuracy) {
+  const Dirac<Real> massless(massive.sign(), 0);
+  const Sector second = opposite(first);
+  Preconditioner<Real> low{
+      sector_preconditioner(massless, modes.finder(first), massive.normal(first), {}, precondition, accuracy),
+      {second}};
+  if (regular_only) return low;
+  low.singular = sector_preconditioner(massless, modes.finder(second), massive.diagonal_block(second),
+                                       massive.algebra().copy(null.basis.vectors()), precondition, accuracy);
+  return low;
 }
+
+}  // namespace
 
 template <class Real>
 Established<NullSpace> find_null_space(const Dirac<Real>& dirac, DiracModes<Real>& modes,
                                        const SolverOptions& options) {
+  SolverModes& kept = modes.for_solvers();
+  if (kept.null_tolerance <= options.tolerance) return kept.null;
   const auto gap = modes.gap(dirac);
   const Sector regular = regular_sector(gap->index);
-  const ChiralOperator<Real> normal = dirac.normal(regular);
-  BlockSolver<Real> blocks(dirac.sign(), {}, gap->modulus, cg_control(options),
-                           options.precondition != Use::never);
-  LowModes<Real> low;
-  const bool by_blocks = SolverBasis<Real>{gap}.suits_blocks(dirac, options, true);
-  if (by_blocks) {
-    blocks.seed(modes.finder(regular).vectors(), regular);
-  } else {
-    low = sector_preconditioner(dirac, modes.finder(regular), normal, {}, options.precondition != Use::never,
-                                decomposition_share * options.tolerance);
-  }
-  const auto invert = [&](Block source, const std::vector<double>& targets) {
-    if (!by_blocks)
-      return ChiralSystem<Real>(dirac, normal, low)
-          .solve(std::move(source), targets, cg_control(options))
-          .fields;
+  const int count = std::abs(gap->index);
+  const SolveJob job{0, 1.0 * count, options.tolerance, true, options.precondition != Use::never};
+  BlockSolver<Real> blocks(dirac.sign(), deflate(dirac, modes, *gap, {}, job), cg_control(options));
+  const auto invert = [&](const Block& source, const std::vector<double>& targets) {
     return dirac.algebra().copy(
         blocks.solve(dirac, source, Sectors(source.size(), regular), targets).y->fields);
   };
-  return refine_zero_modes(
-      dirac, gap, invert,
-      dirac.algebra().slice(modes.finder(opposite(regular)).vectors(), 0, std::abs(gap->index)),
-      null_space_share * options.tolerance);
+  const ProgressMeter::Part part(dirac.context().meter(), 0, 1, "zero modes of D");
+  kept.null = refine_zero_modes(dirac, gap, invert,
+                                dirac.algebra().slice(modes.finder(opposite(regular)).vectors(), 0, count),
+                                null_space_share * options.tolerance);
+  kept.null_tolerance = options.tolerance;
+  return kept.null;
 }
 
 template <class Real>
-SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& modes, double lightest,
+SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& modes,
+                                 const std::vector<double>& masses, const Block& sources,
                                  const SolverOptions& options, bool left_handed) {
+  const double lightest = std::ranges::min(masses);
+  const bool by_blocks = options.solver == Solver::automatic;
   const bool plain = options.solver == Solver::plain;
-  const bool certify =
-      left_handed || lightest == 0 || wanted(options.separate_zero_modes, lightest < gap_mass);
+  const bool precondition = wanted(options.precondition, lightest < heavy_mass);
+  const bool foreseen = by_blocks && precondition;
+  const bool certify = left_handed || lightest == 0 ||
+                       wanted(options.separate_zero_modes, lightest < (foreseen ? gap_mass : paper_gap_mass));
+  const double solves = approx_solves(std::max(sources.size(), 1), masses);
+  if (foreseen) modes.space().grow(dirac, {solves, lightest, 0});
   SolverBasis<Real> basis;
   if (certify) basis.gap = modes.gap(dirac);
   const bool regular_only = left_handed && basis.gap->modulus > 0;
@@ -94,31 +109,30 @@ SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& mod
       options.separate_zero_modes != Use::never) {
     basis.null = find_null_space(dirac, modes, options);
   }
+  if (plain) return basis;
   const Dirac<Real> massive(dirac.sign(), lightest);
-  if (plain || basis.suits_blocks(massive, options, regular_only)) {
-    for (const Sector sector : {Sector::plus, Sector::minus}) modes.finder(sector).shrink();
+  if (!by_blocks) {
+    const bool search = certify || precondition || lightest < heavy_mass;
+    basis.low = paper_preconditioner(massive, modes, regular_sector(search ? modes.approx_index(dirac) : 0),
+                                     regular_only, *basis.null, precondition,
+                                     decomposition_share * options.tolerance);
     return basis;
   }
 
-  const bool precondition = wanted(options.precondition, lightest < heavy_mass);
-  const bool search = certify || precondition || lightest < heavy_mass;
-  const Sector first = regular_sector(search ? modes.approx_index(dirac) : 0);
-  const Sector second = opposite(first);
-  const double accuracy = decomposition_share * options.tolerance;
-  basis.low.regular =
-      sector_preconditioner(dirac, modes.finder(first), massive.normal(first), {}, precondition, accuracy);
-  basis.low.singular.sector = second;
-  if (regular_only) return basis;
-  basis.low.singular =
-      sector_preconditioner(dirac, modes.finder(second), massive.diagonal_block(second),
-                            dirac.algebra().copy(basis.null->basis.vectors()), precondition, accuracy);
-  return basis;
+  basis.deflation = deflate(dirac, modes, *basis.gap, basis.null,
+                            {lightest, solves, options.tolerance, regular_only, precondition});
+  if (certify || options.separate_zero_modes != Use::automatic || lightest >= most_separated_mass ||
+      approx_least_residual(massive, basis.deflation, sources) < rounding_share * options.tolerance)
+    return basis;
+  SolverOptions separating = options;
+  separating.separate_zero_modes = Use::always;
+  return prepare_solver(dirac, modes, masses, sources, separating, left_handed);
 }
 
-template struct SolverBasis<CompiledReal>;
 template Established<NullSpace> find_null_space(const Dirac<CompiledReal>&, DiracModes<CompiledReal>&,
                                                 const SolverOptions&);
 template SolverBasis<CompiledReal> prepare_solver(const Dirac<CompiledReal>&, DiracModes<CompiledReal>&,
-                                                  double, const SolverOptions&, bool);
+                                                  const std::vector<double>&, const Block&,
+                                                  const SolverOptions&, bool);
 
 }  // namespace epsqcd

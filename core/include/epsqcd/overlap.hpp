@@ -30,6 +30,8 @@ struct Settings {
   /// Whether to search for the low modes of D with polynomials of reduced degree (section 6.3).
   bool reduced_degree = true;
   ProgressCallback progress{};
+  /// Keeps fewer rough modes of Q and of D, and fewer earlier solutions. It saves memory and costs time.
+  bool low_memory = false;
 };
 
 /// The largest lattice, in sites, on which Assurance::proved is available.
@@ -108,17 +110,30 @@ struct Eigenvectors {
   std::vector<Bounded<Real>> charge_by_slice;  ///< its sums over the time slices, which add up to the index
 };
 
-/// The vectors of a search for low modes of Q, to be stored and used again on the same field.
+/// Rough eigenvectors, which only serve to speed up other work.
+template <class Real>
+struct RoughVectors {
+  std::vector<QuarkField<Real>> vectors{};
+  std::vector<double> values{};  ///< their eigenvalues, rising
+  double edge = 0;               ///< about where the eigenvalues begin that they do not cover
+  double work = 0;               ///< applications of their operator that went into them
+};
+
+/// What the searches for low modes have found, to be stored and used again on the same field.
 template <class Real>
 struct SavedModes {
-  std::vector<QuarkField<Real>> vectors;
+  std::vector<QuarkField<Real>> vectors;  ///< low modes of Q
   /// So many leading vectors have converged and were certified. The others are no eigenvectors: they only
   /// speed up a later search.
   int converged = 0;
+  RoughVectors<Real> rough_kernel{};  ///< many more low modes, of Q^2
+  /// The space of low modes of D. Each vector holds one of D+ and one of D-, and the values of D+ come first.
+  RoughVectors<Real> dirac_space{};
+  std::vector<QuarkField<Real>> dirac_modes{};  ///< the lowest of those, improved; each has one chirality
 };
 
 enum class Solver {
-  /// Block CG with a recycled search space; `adapted` where Dm has singular values below 0.002.
+  /// Block CG, deflated by the space of low modes of D.
   automatic,
   adapted,  ///< sections 7 to 9
   plain,    ///< CG on the normal equations, in full precision at one degree; ignores the switches
@@ -131,9 +146,10 @@ struct SolverOptions {
   /// On the residual, relative to the source; where zero modes are separated, on the remainder.
   double tolerance = 1e-10;
   Solver solver = Solver::automatic;
-  /// Certify the gap of D and separate its zero modes (7.7). Automatic: for masses below 0.005.
+  /// Certify the gap of D and separate its zero modes (7.7). Automatic: for masses below 0.002, and where
+  /// the zero modes would make the solution too large to certify the tolerance. `adapted`: below 0.005.
   Use separate_zero_modes = Use::automatic;
-  /// Preconditioning by recycled directions, or for `adapted` by low modes (section 8). Automatic: wherever
+  /// Preconditioning by the low modes of D (section 8). Automatic: wherever
   /// it pays.
   Use precondition = Use::automatic;
   bool adapt_degree = true;     ///< polynomials of low degree in the subtracted systems (section 9.3)
@@ -183,7 +199,7 @@ struct SolveReport {
   bool tolerance_reached = true;
   int iterations = 0;            ///< of CG on blocks, all stages together
   int separated_zero_modes = 0;  ///< in eq. (7.7)
-  int preconditioner_modes = 0;  ///< recycled, or in eq. (8.2); both chiralities together
+  int preconditioner_modes = 0;  ///< low modes of D in use; both chiralities together
   /// Bounds |source - Dm column| / |source| for the columns as they are returned, the worst of them. Where
   /// zero modes are separated it grows as 1 / mass. Left-handed columns are only parts of a solution: there
   /// it exceeds 1.
@@ -293,10 +309,11 @@ class Overlap {
   Certified<VectorCheck> check_vectors(const std::vector<QuarkField<Real>>& vectors,
                                        const VectorCheckOptions& options);
 
-  /// The low modes of Q that the sign function uses, at the accuracy that a propagator needs.
+  /// The low modes of Q that the sign function uses, at the accuracy that a propagator needs, and whatever
+  /// has been found of the low modes of D.
   Certified<SavedModes<Real>> kernel_modes();
 
-  /// Starts the next search for low modes of Q from saved ones. They are not trusted: they are improved if
+  /// Starts the next searches for low modes from saved ones. They are not trusted: they are improved if
   /// need be and certified again, so wrong ones cost time but cannot give a wrong result.
   void start_from(const SavedModes<Real>& modes);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -79,10 +80,12 @@ class [[nodiscard]] Certified {
   double failure_probability_ = 1;
 };
 
-/// The state of a long computation.
+/// The state of a long computation. Within one call of Overlap, the fraction of a stage never falls.
 struct Progress {
   std::string_view stage;  ///< such as "kernel modes"
   double fraction = 0;     ///< an estimate of the part of this stage that is done, from 0 to 1
+  /// An estimate of the time that this stage will still take, from its pace so far.
+  std::optional<double> seconds_left{};
 };
 
 /// Called on the calling thread, often. An exception that it throws ends the computation and passes through.

@@ -137,28 +137,48 @@ TEST_F(DiracBounds, RitzValues) {
 
 TEST_F(DiracBounds, ClaimOfTheCount) {
   const Block vectors = perturbed(algebra.slice(low_modes().vectors(), 0, 2), 0.01);
-  const Claim claim = sector_count_claim(sign(), {Sector::plus, algebra.copy(vectors), 0.1, 0.2, 0.3});
-  const EnclosedDirac<double> dirac(sign(), 0);
-  const double ceiling = dirac.top().upper();
-  EXPECT_TRUE(is_below(claim.threshold, Exact(ceiling) - 0.2 - top / 2 * sign().polynomial->error));
+  const Block others = perturbed(algebra.slice(low_modes().vectors(), 2, 2), 0.01);
+  const auto claim_of = [&](const EnclosedSign<double>& one, const Block& block, const Block& stretched,
+                            std::vector<double> factors = {3, 1.5}, double threshold = 0.25) {
+    return sector_count_claim(one, {Sector::plus,
+                                    algebra.copy(block),
+                                    0.1,
+                                    threshold,
+                                    0.3,
+                                    {algebra.copy(stretched), std::move(factors)}});
+  };
+  const Claim claim = claim_of(sign(), vectors, others);
+  EXPECT_EQ(claim.threshold, 0);
   EXPECT_EQ(claim.op.sector, Sector::plus);
 
-  const Basis basis = algebra.basis(algebra.restricted(algebra.copy(vectors), Sector::plus));
-  const Enclosure x = ball(2, 1, Sector::plus);
-  const Enclosure rest = algebra.project_out(basis, algebra.copy(x));
-  Enclosure image = sign().apply_approximation(rest, sign().polynomial);
-  image.centre = algebra.restricted(std::move(image.centre), Sector::plus);
-  expect_same(claim.op.apply(algebra.copy(x)),
-              algebra.project_out(
-                  basis, dirac.from_chiral_sign({Sector::plus, {-1}, {ceiling}}, std::move(image), rest)));
-
-  const auto digest = [&](const EnclosedSign<double>& one, const Block& block) {
-    return sector_count_claim(one, {Sector::plus, algebra.copy(block), 0.1, 0.2, 0.3}).op.digest;
+  const EnclosedDirac<double> dirac(sign(), 0);
+  const double raised = (0.25 + dirac.top() / 2 * sign().polynomial->error).upper();
+  EXPECT_TRUE(is_above(raised, 0.25 + top / 2 * sign().polynomial->error));
+  const auto basis = [&](const Block& block) {
+    return algebra.basis(algebra.restricted(algebra.copy(block), Sector::plus));
   };
-  const std::set digests{claim.op.digest, digest(sign(), perturbed(algebra.copy(vectors), 1e-12)),
-                         digest(FixedSign(context, poor_modes(), good().gap, 0.01), vectors),
-                         digest(FixedSign(context, sign().modes(), good().gap, 0.001), vectors)};
-  EXPECT_EQ(digests.size(), 4);
+  const auto stretch = [&](const Enclosure& x) {
+    return algebra.add_projection(algebra.copy(x), basis(others), {2, 0.5}, x);
+  };
+  const Enclosure x = ball(2, 1, Sector::plus);
+  const Enclosure stretched = stretch(x);
+  Enclosure image = sign().apply_approximation(stretched, sign().polynomial);
+  image.centre = algebra.restricted(std::move(image.centre), Sector::plus);
+  image = dirac.from_chiral_sign({Sector::plus, {-1}, {raised}}, std::move(image), stretched);
+  const std::vector lifts(2, -dirac.top().upper());
+  expect_same(claim.op.apply(algebra.copy(x)),
+              stretch(algebra.add_projection(std::move(image), basis(vectors), lifts, stretched)));
+  EXPECT_UNDECIDED(claim_of(sign(), vectors, others, {3}), "needs a factor");
+
+  const std::set digests{
+      claim.op.digest,
+      claim_of(sign(), perturbed(algebra.copy(vectors), 1e-12), others).op.digest,
+      claim_of(sign(), vectors, perturbed(algebra.copy(others), 1e-12)).op.digest,
+      claim_of(sign(), vectors, others, {3, 1.25}).op.digest,
+      claim_of(sign(), vectors, others, {3, 1.5}, 0.2).op.digest,
+      claim_of(FixedSign(context, poor_modes(), good().gap, 0.01), vectors, others).op.digest,
+      claim_of(FixedSign(context, sign().modes(), good().gap, 0.001), vectors, others).op.digest};
+  EXPECT_EQ(digests.size(), 7);
 }
 
 // A context that takes the finder's word leaves the conditions on the Ritz values to decide.

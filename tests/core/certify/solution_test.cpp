@@ -183,6 +183,38 @@ TEST_F(SolutionBounds, EquationBoundsTheResidualOfWhatItKeeps) {
       is_above(equation.residuals()[1], algebra.upper_norms(rest)[0] + top * combined(pair.fields).radii[0]));
 }
 
+TEST_F(SolutionBounds, ACorrectionAddsItsImageToTheOneThatIsKept) {
+  const auto sources = chiral_sources();
+  WholeEquation<double> equation(dirac, sources, {}, {});
+  const Enclosure first(random(3));
+  equation.take(all, algebra.copy(first.centre), 1);
+  Enclosure fields = algebra.select(first, {2, 0});
+  Enclosure images = algebra.select(dirac.apply(first, 1), {2, 0});
+  for (int round = 0; round < 2; ++round) {
+    const Block low = algebra.convert(random(2), Precision::low);
+    const Enclosure added(algebra.convert(low, Precision::full));
+    const Enclosure residual = equation.correct({2, 0}, algebra.copy(low), 1);
+    fields = algebra.sum({1}, exact(fields.centre), {1}, added);
+    images = algebra.sum({1}, std::move(images), {1}, dirac.apply(added, 1));
+    for (int j = 0; j < 2; ++j) widen(images, j, dirac.norm() * fields.radii[j]);
+    EXPECT_EQ(distance(algebra.select(equation.fields(), {2, 0}), fields.centre), 0);
+    expect_same(residual,
+                algebra.sum({-1}, algebra.copy(images), {1}, algebra.select(sources->fields, {2, 0})));
+  }
+}
+
+TEST_F(SolutionBounds, ALeftHandedCorrectionIsTakenAsANewSolution) {
+  LeftHandedEquation<double> corrected(dirac, chiral_sources(), gap(1, 0.4), 1);
+  const Block first = random(3, 1, Sector::minus);
+  const Block second = algebra.convert(random(1, 1, Sector::minus), Precision::low);
+  corrected.take(all, algebra.copy(first), 1);
+  const Enclosure residual = corrected.correct({1}, algebra.copy(second), 1);
+  Block sum = algebra.convert(second, Precision::full);
+  algebra.combine(1, sum, 1, algebra.select(first, {1}));
+  EXPECT_EQ(distance(algebra.select(corrected.fields(), {1}), sum), 0);
+  expect_same(residual, corrected.take({1}, std::move(sum), 1));
+}
+
 TEST_F(SolutionBounds, ToleranceIsAgainstTheSourceOrElseTheSolution) {
   const auto sources = sources_of(random(2, 2));
   WholeEquation<double> equation(dirac, sources, {}, {});

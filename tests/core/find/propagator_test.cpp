@@ -99,21 +99,19 @@ TEST(BlockCg, NoticesThatItHasStalled) {
   const Algebra<double>& algebra = workspace.context().algebra();
   const Block vectors = algebra.approx_orthonormal(workspace.context().start_vectors(3, Sector::plus));
   int iterations = 0;
-  const BlockSystem<double> system{
-      .sign = &workspace.sign(1e-9),
-      .precision = Precision::full,
-      .sensitivity = 1,
-      .patience = 1000,
-      .stop_near_null = false,
-      .lowest = [] { return 1.0; },
-      .approx_apply = [&](const Block& x, const auto&) { return algebra.copy(x); },
-      .precondition = [&](const Block&) { return algebra.slice(vectors, 1 + iterations % 2, 1); },
-      .on_step = [](const Block&, bool) {},
-      .on_cycle = [] {}};
-  const Block found =
-      approx_block_cg(system, algebra.slice(vectors, 0, 1), {1e-8}, {}, 1, [&](double) { ++iterations; });
+  BlockCg<double> cg(
+      {.sign = &workspace.sign(1e-9),
+       .precision = Precision::full,
+       .rough = false,
+       .sensitivity = 1,
+       .lowest = 1,
+       .condition = 1,
+       .approx_apply = [&](const Block& x, const auto&) { return algebra.copy(x); },
+       .precondition = [&](const Block&) { return algebra.slice(vectors, 1 + iterations % 2, 1); }},
+      {}, [&](double) { ++iterations; });
+  const Block found = cg.cycle(algebra.slice(vectors, 0, 1), {1e-8}, 1);
   EXPECT_LT(algebra.approx_norms(found)[0], 1e-3);  // it did stall
-  EXPECT_LT(iterations, 20);
+  EXPECT_LT(iterations, 10);
 }
 
 TEST(Propagator, EarlierMassesSaveIterationsAndChangeNoResult) {
