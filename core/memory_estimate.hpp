@@ -47,13 +47,13 @@ struct ColumnBytes {
   const bool of_dirac = work.dirac_modes || work.masses > 0;
   const double basis = of_dirac ? at_most(std::max(limits.dirac_basis, 4 * work.dirac_eigenvalues + 8)) : 0;
   const double sector = of_dirac ? 12 + 1.2 * work.dirac_eigenvalues : 0;
-  const double space_search = 2.4 * basis * column.search + 4 * sector * column.full;
-  const double space_kept = 0.67 * basis * column.search + 4 * sector * column.full;
+  const double space_search = 2.5 * basis * column.search + 4 * sector * column.full;
+  const double space_kept = 0.75 * basis * column.search + 4 * sector * column.full;
   const double sector_search = 13 * sector * column.full;
   const double earlier = 24.0 * std::clamp(work.masses - 1, 0, limits.solutions);
   const double solve = work.masses == 0 ? 0 : (168 + 1.5 * earlier + work.kept_columns) * column.full;
   // All vectors in full precision, and on the way in a second copy of the largest list.
-  const double saved = work.saved_modes ? (2 * rough + kernel + 0.67 * basis + 2 * sector) * column.full : 0;
+  const double saved = work.saved_modes ? (2 * rough + kernel + 0.75 * basis + 2 * sector) * column.full : 0;
   const double after_kernel = std::max(space_search, space_kept + std::max({sector_search, solve, saved}));
   // A dense matrix of complex doubles, with the work space of its factorisation.
   const double dense = work.assurance == Assurance::proved ? 17.0 * 144 * static_cast<double>(sites) : 0;

@@ -31,7 +31,7 @@ constexpr double rounding_excess = 100;
 /// Section 6.2 knows the gap to 10%.
 constexpr double counting_tolerance = 0.1;
 /// Up to so many eigenvalues are counted together with the index. More are counted in one sector alone.
-constexpr int few_eigenvalues = 12;
+constexpr int few_eigenvalues = 5;
 
 /// The certificates of a count cost about as much as so many solves,
 constexpr double solves_per_count = 4;
@@ -103,7 +103,14 @@ std::vector<Established<SectorCount>> DiracModes<Real>::certify_cut(
 template <class Real>
 auto DiracModes<Real>::counted(const Dirac<Real>& dirac, int least) -> Counted& {
   if (counted_) return *counted_;
-  const auto counts = certify_cut(dirac, {&plus_, &minus_}, least);
+  std::vector<Established<SectorCount>> counts;
+  try {
+    counts = certify_cut(dirac, {&plus_, &minus_}, least);
+  } catch (const Undecided&) {
+    // Both sectors may show no common gap that high, although each has one.
+    if (least == 0) throw;
+    counts = certify_cut(dirac, {&plus_, &minus_}, 0);
+  }
   const auto index = certify_index(counts[0], counts[1]);
   return counted_.emplace(Counted{index, counts[regular_sector(index->index) == Sector::plus ? 0 : 1]});
 }

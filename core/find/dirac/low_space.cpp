@@ -28,8 +28,15 @@ constexpr int least_spare_vectors = 18;
 constexpr double spare_share = 0.6;
 /// The fewest new vectors in a round. A restart costs as much algebra as a few steps.
 constexpr int least_round = 30;
-/// A Ritz value is resolved if its residual is below this part of it. Others have about twice as much.
-constexpr double resolved_residual = 0.2;
+/// A Ritz value is resolved if its residual is below this part of the distance to the one a block higher.
+/// Where Lanczos has only sampled a dense spectrum, the two are about equal.
+constexpr double resolved_residual = 0.6;
+/// Inside a degenerate level, it has to be below this part of the value.
+constexpr double level_residual = 0.02;
+/// At most this part of the basis counts as resolved,
+constexpr double most_resolved_share = 0.6;
+/// and this part is kept at a restart.
+constexpr double most_kept_share = 0.75;
 /// The space grows until it has cost this part of the work that is left. Its edge rises a little more
 /// slowly than its cost, so the sum is then least.
 constexpr double space_share = 0.3;
@@ -109,15 +116,21 @@ int LowSpace<Real>::judge(const std::vector<Ritz>& parts) {
   int most = 0;
   resolved_ = total;
   edge_ = top_;
-  for (const auto& [values, residuals] : parts) {
+  for (const Ritz& part : parts) {
+    const auto& values = part.values;
+    const auto is_resolved = [&](int k) {
+      const double spacing = (values[k + 2 * space_block] - values[k]) / 2;
+      return part.residuals[k] <
+             std::max(resolved_residual * spacing, level_residual * std::max(values[k], blurred));
+    };
     int count = 0;
-    while (count < total / 2 && residuals[count] < resolved_residual * std::max(values[count], blurred))
-      ++count;
+    while (count < most_resolved_share * total && is_resolved(count)) ++count;
     edge_ = std::min(edge_, std::max(values[count], blurred / 4));
     resolved_ = std::min(resolved_, count);
     most = std::max(most, count);
   }
-  return std::min(2 * total / 3, most + std::max(least_spare_vectors, static_cast<int>(spare_share * most)));
+  return std::min(static_cast<int>(most_kept_share * total),
+                  most + std::max(least_spare_vectors, static_cast<int>(spare_share * most)));
 }
 
 template <class Real>
@@ -144,7 +157,8 @@ void LowSpace<Real>::grow(const Dirac<Real>& dirac, const SpaceDemand& demand) {
   };
   while (size() == 0 || spent_ < budget() || resolved_ < resolved_per_wanted * demand.modes) {
     const int vectors = std::min(std::max(least_round, 2 * size() / 3), limit - size());
-    if (vectors < least_round / 2 || 2 * resolved_ + 1 >= limit || spent_ > dimension) return;
+    if (vectors < least_round / 2 || resolved_ + 3 >= most_resolved_share * limit || spent_ > dimension)
+      return;
     if (lanczos_.needs_start()) lanczos_.start_from(start_vectors(dirac));
     lanczos_.round(images, vectors / space_block, [&](const auto& parts) { return judge(parts); });
   }

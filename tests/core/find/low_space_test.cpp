@@ -117,7 +117,7 @@ TEST(LowSpace, IsSmallerWithLowMemory) {
   Booked lean({.low_memory = true});
   lean.solve();
   lean.expect_stored_spectrum();
-  EXPECT_LE(lean->kernel_modes().value().dirac_space.vectors.size(), 48);
+  EXPECT_LE(lean->kernel_modes().value().dirac_space.vectors.size(), 54);
 }
 
 TEST(Progress, OnlyMovesForward) {
