@@ -21,6 +21,9 @@ constexpr double gap_accuracy = 0.1;
 constexpr double temple_margin = 0.5;
 /// The part of the accuracy that the polynomial of the enclosure may take.
 constexpr double ritz_accuracy_share = 0.1;
+/// Images may be this many times less accurate than the eigenvalues, since little of their error lies along
+/// the other vectors.
+constexpr double mixing_allowance = 3;
 /// A further round lowers the target by a factor from this
 constexpr double least_target_step = 0.2;
 /// to this, since an unresolved mode may be far lower than it seems.
@@ -137,6 +140,10 @@ Established<SectorModuli<Real>> DiracModes<Real>::resolve(const Dirac<Real>& dir
   double target = enough(std::max(search.value(0), most_target_step * regular->threshold));
   while (true) {
     search.converge(dirac, count, target);
+    // What the vectors have of each other enters the bounds in first order.
+    search.sharpen(dirac, count,
+                   mixing_allowance * accuracy *
+                       std::max(search.value(0), most_target_step * regular->threshold) / count);
     const double least = std::sqrt(top * std::max(search.value(0), target * target));
     const auto ritz = enclose_ritz_values(
         dirac.sign(), regular->sector, context_->algebra().slice(search.vectors(), 0, count),

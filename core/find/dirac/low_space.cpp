@@ -31,7 +31,9 @@ constexpr int least_round = 30;
 /// A Ritz value is resolved if its residual is below this part of the distance to the one a block higher.
 /// Where Lanczos has only sampled a dense spectrum, the two are about equal.
 constexpr double resolved_residual = 0.6;
-/// Inside a degenerate level, it has to be below this part of the value.
+/// It also has to be below this part of the value, which the first few steps do not reach.
+constexpr double resolved_part = 0.2;
+/// Inside a degenerate level, this part of the value is enough by itself.
 constexpr double level_residual = 0.02;
 /// At most this part of the basis counts as resolved,
 constexpr double most_resolved_share = 0.6;
@@ -120,8 +122,9 @@ int LowSpace<Real>::judge(const std::vector<Ritz>& parts) {
     const auto& values = part.values;
     const auto is_resolved = [&](int k) {
       const double spacing = (values[k + 2 * space_block] - values[k]) / 2;
+      const double value = std::max(values[k], blurred);
       return part.residuals[k] <
-             std::max(resolved_residual * spacing, level_residual * std::max(values[k], blurred));
+             std::clamp(resolved_residual * spacing, level_residual * value, resolved_part * value);
     };
     int count = 0;
     while (count < most_resolved_share * total && is_resolved(count)) ++count;

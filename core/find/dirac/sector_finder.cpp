@@ -307,6 +307,15 @@ void SectorFinder<Real>::converge(const Dirac<Real>& dirac, int count, double ta
   }
 }
 
+template <class Real>
+void SectorFinder<Real>::sharpen(const Dirac<Real>& dirac, int count, double accuracy) {
+  std::vector<int> stale;
+  for (int j = 0; j < count; ++j) {
+    if (drifts_[j] > std::max(accuracy, floor_)) stale.push_back(j);
+  }
+  if (!stale.empty()) refresh(dirac, stale, accuracy);
+}
+
 template class SectorFinder<CompiledReal>;
 
 }  // namespace epsqcd

@@ -65,6 +65,9 @@ class SectorFinder {
   /// Steps until step() is false. Undecided if the search stalls.
   void converge(const Dirac<Real>& dirac, int count, double target);
 
+  /// Diagonalises D+- on the lowest vectors again, with images of this accuracy, unless theirs are as good.
+  void sharpen(const Dirac<Real>& dirac, int count, double accuracy);
+
   /// Frees the search directions.
   void shrink();
 
