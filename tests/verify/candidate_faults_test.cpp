@@ -17,7 +17,7 @@ struct Candidates {
     const CertifiedKernel<double> kernel = search.certify({4, 1000, 0, 1e-13});
     gap = *true_gap(trial.truth(), kernel.gap->count);
     modes = {"found", rounded(*trial.backend, kernel.modes->basis.vectors()), kernel.modes->values,
-             columns_of(rounded(*trial.backend, search.vectors()), gap.count)};
+             rounded(*trial.backend, search.guards(gap.count))};
   }
 
   [[nodiscard]] Block block(const Columns& columns) const { return block_of(*trial.backend, columns); }

@@ -31,6 +31,12 @@ class SolutionBounds : public Derivation {
     return Seal::on(NullSpace{skew_basis(2, sector), {0.003, 0.002}, {0.01, 0.007}, 0.015});
   }
 
+  /// Encloses Dm on the centres of some fields, from its images of fields within their radii.
+  [[nodiscard]] Enclosure at_centres(const Enclosure& fields, Enclosure images) const {
+    for (int j = 0; j < images.centre.size(); ++j) widen(images, j, dirac.norm() * fields.radii[j]);
+    return images;
+  }
+
   /// Checks the bounds with separated zero modes, and returns whether r / m is the lesser one along them.
   bool check_separated(int index, double length) {
     const Sector singular = index > 0 ? Sector::plus : Sector::minus;
@@ -163,8 +169,8 @@ TEST_F(SolutionBounds, EquationBoundsTheResidualOfWhatItKeeps) {
   const Block low = algebra.convert(random(2), Precision::low);
   const Enclosure fields(algebra.convert(low, Precision::full));
   const Enclosure residual = equation.take({2, 0}, algebra.copy(low), 1);
-  expect_same(residual,
-              algebra.sum({-1}, dirac.apply(fields, 1), {1}, algebra.select(sources->fields, {2, 0})));
+  expect_same(residual, algebra.sum({-1}, at_centres(fields, dirac.apply(fields, 1)), {1},
+                                    algebra.select(sources->fields, {2, 0})));
   const auto norms = algebra.upper_norms(residual);
   EXPECT_EQ(equation.residuals(), (std::vector{norms[1], HUGE_VAL, norms[0]}));
   EXPECT_EQ(distance(algebra.select(equation.fields(), {2, 0}), fields.centre), 0);
@@ -178,9 +184,9 @@ TEST_F(SolutionBounds, EquationBoundsTheResidualOfWhatItKeeps) {
     return algebra.add_product(Enclosure(backend.zeros(1, Precision::full)), x.centre, x.radii, c);
   };
   EXPECT_EQ(distance(algebra.select(equation.fields(), {1}), combined(pair.fields).centre), 0);
-  const Enclosure rest = algebra.sum({-1}, combined(pair.images), {1}, algebra.select(sources->fields, {1}));
-  EXPECT_TRUE(
-      is_above(equation.residuals()[1], algebra.upper_norms(rest)[0] + top * combined(pair.fields).radii[0]));
+  const Enclosure images = at_centres(combined(pair.fields), combined(pair.images));
+  const Enclosure rest = algebra.sum({-1}, algebra.copy(images), {1}, algebra.select(sources->fields, {1}));
+  EXPECT_EQ(equation.residuals()[1], algebra.upper_norms(rest)[0]);
 }
 
 TEST_F(SolutionBounds, ACorrectionAddsItsImageToTheOneThatIsKept) {
@@ -189,14 +195,13 @@ TEST_F(SolutionBounds, ACorrectionAddsItsImageToTheOneThatIsKept) {
   const Enclosure first(random(3));
   equation.take(all, algebra.copy(first.centre), 1);
   Enclosure fields = algebra.select(first, {2, 0});
-  Enclosure images = algebra.select(dirac.apply(first, 1), {2, 0});
+  Enclosure images = algebra.select(at_centres(first, dirac.apply(first, 1)), {2, 0});
   for (int round = 0; round < 2; ++round) {
     const Block low = algebra.convert(random(2), Precision::low);
     const Enclosure added(algebra.convert(low, Precision::full));
     const Enclosure residual = equation.correct({2, 0}, algebra.copy(low), 1);
     fields = algebra.sum({1}, exact(fields.centre), {1}, added);
-    images = algebra.sum({1}, std::move(images), {1}, dirac.apply(added, 1));
-    for (int j = 0; j < 2; ++j) widen(images, j, dirac.norm() * fields.radii[j]);
+    images = at_centres(fields, algebra.sum({1}, std::move(images), {1}, dirac.apply(added, 1)));
     EXPECT_EQ(distance(algebra.select(equation.fields(), {2, 0}), fields.centre), 0);
     expect_same(residual,
                 algebra.sum({-1}, algebra.copy(images), {1}, algebra.select(sources->fields, {2, 0})));
