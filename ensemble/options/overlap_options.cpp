@@ -146,7 +146,8 @@ void declare(Options& options, OverlapOptions& overlap) {
              "Low modes of Q to treat exactly; 0 for none [from a cost model]")
       .within(0, max_eigenvalue_count)
       .method();
-  options.flag("--low-memory", settings.low_memory, "Keep fewer modes and solutions; takes longer").method();
+  options.flag("--low-memory", settings.low_memory, "Keep fewer modes and solutions; takes longer")
+      .method([&settings] { return settings.low_memory; });
   options.flag("--no-low-precision", settings.low_precision, "Never search in single precision", false)
       .method();
   options
