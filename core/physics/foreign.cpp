@@ -30,14 +30,13 @@ Levels matched_levels(const Algebra<Real>& algebra, RitzCandidate<Real> ritz, Se
   const Basis basis = algebra.basis(algebra.restricted(std::move(ritz.vectors), sector));
   Enclosure images = apply(Enclosure(algebra.copy(basis.vectors())));
   images.centre = algebra.restricted(std::move(images.centre), sector);
-  const double radius =
-      (root_sum_square(algebra.residual_norms(std::move(images), ritz.values, basis.vectors())) /
-       basis.least())
-          .upper();
-  require_premise(std::isfinite(radius), "the residuals of the vectors are not finite");
-  std::vector<Bounded<Real>> values(ritz.values.size());
-  for (std::size_t k = 0; k < values.size(); ++k) values[k] = {ritz.values[k], radius};
-  return levels_of(values);
+  const Interval radius =
+      root_sum_square(algebra.residual_norms(std::move(images), ritz.values, basis.vectors())) /
+      basis.least();
+  require_premise(std::isfinite(radius.upper()), "the residuals of the vectors are not finite");
+  Levels levels;
+  for (const Real& value : ritz.values) levels.push_back(Interval::around(value) + Interval(-1, 1) * radius);
+  return levels;
 }
 
 double middle_of(const Interval& level) { return std::midpoint(level.lower(), level.upper()); }

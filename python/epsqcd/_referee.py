@@ -104,7 +104,8 @@ def convention_options(given: Mapping[str, object]) -> dict[str, object]:
 def vector_check_from(found: dict[str, Any]) -> VectorCheck:
     """From the plain values of _core."""
     found |= {key: np.array(found[key]) for key in ("eigenvalues", "residuals", "chiralities")}
-    return VectorCheck(**found | {"missed": bounded_array(found["missed"], None)})
+    found["missed"] = bounded_array(found["missed"], None)
+    return VectorCheck(**found)
 
 
 @with_keywords

@@ -118,12 +118,25 @@ TEST_F(ForeignBounds, TheThresholdStaysClearOfEveryDoubt) {
     EXPECT_TRUE(is_above(lacking.missed[k - 1].bound, 1e-6, 1e-7));
   }
 
+  const VectorCheck others = counted(kernel_modes({2, 3}), all, 5);
+  EXPECT_NEAR(others.missed.at(0).value, values[0], 1e-14);
+  EXPECT_NEAR(others.missed.at(1).value, values[1], 1e-14);
+  EXPECT_NEAR(counted(kernel_modes({1, 3}), all, 5).missed.at(1).value, values[2], 1e-14);
+
   const VectorCheck whole = counted(kernel_modes({2, 0, 1}), all, 5);
   EXPECT_TRUE(is_below(whole.threshold, std::abs(values[3]) - Exact(1e-6)));
   EXPECT_EQ(whole.below, 3);
   EXPECT_TRUE(whole.missed.empty());
   EXPECT_EQ(counted(kernel_modes({0, 1, 2, 3}), all, 5).threshold, 5);
 
+  // An interval that reaches over the gap with either end is in doubt.
+  for (int k = 0; k < 4; ++k) {
+    ritz = kernel_modes({k});
+    ritz.vectors = perturbed(std::move(ritz.vectors), 1e-4);
+    const Exact own = radius(ritz, Sector::whole, [&](const Enclosure& x) { return algebra.kernel(x); });
+    const auto edge = static_cast<double>(std::abs(values[k]) + 0.99 * own);
+    EXPECT_TRUE(is_below(counted(std::move(ritz), {all[k]}, edge).threshold, std::abs(values[k]) - own));
+  }
   // Nothing is known beyond the gap.
   const double gap = (std::abs(values[2]) + std::abs(values[3])) / 2;
   EXPECT_EQ(counted(kernel_modes({0, 3}), {all[0], all[1], all[2]}, gap).threshold, gap);
@@ -181,6 +194,8 @@ TEST_F(ForeignBounds, ModesOfTheOverlapOperator) {
   EXPECT_EQ(count(sector_modes(Sector::plus, {1}), sector_modes(Sector::minus, {1, 2})).independent, 2);
   EXPECT_EQ(count(sector_modes(Sector::plus, {0, 1}), sector_modes(Sector::minus, {1, 3})).missed.size(), 1);
   EXPECT_EQ(count(stated_ritz({0}, Sector::plus), sector_modes(Sector::minus, {1, 2})).threshold, 0);
+  stated.eigenvalues[0].bound = 1e-3;
+  EXPECT_EQ(count(sector_modes(Sector::plus, {1}), sector_modes(Sector::minus, {1, 2})).independent, 2);
   stated = {0, stated.eigenvalues, 1, lowest.value + 1e-9};
   const VectorCheck paired = count(sector_modes(Sector::plus, {1}), {});
   ASSERT_EQ(paired.missed.size(), 1);
