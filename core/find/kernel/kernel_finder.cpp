@@ -33,12 +33,6 @@ constexpr double settled_range = 16;
 /// and of the most that it may lift an eigenvalue at zero. More would make the block dependent.
 constexpr double unseen_range = 20;
 constexpr double settled_residual = 1e-3;
-/// Estimated applications of Q, in units of its norm over a gap: for one sign function,
-constexpr double cost_of_sign = 12;
-/// for finding one mode,
-constexpr double cost_of_mode = 20;
-/// and for certifying the gap.
-constexpr double cost_of_gap = 100;
 /// If the whole block lies below this part of the norm, no polynomial can begin at its top.
 constexpr double near_zero_block = 0.002;
 /// Below this part of the norm the degree is so high that more modes pay, up to a block of 64.
@@ -64,13 +58,6 @@ constexpr double rounding_reach = 1e3;
 
 /// Rough modes that lie closer to a vector than this part of their edge are taken to lie so far.
 constexpr double least_rough_distance = 1e-3;
-/// The rough modes for a job of `usual_signs` applications on a lattice of `usual_sites`. Each lowers the
-/// degree of all rough sign functions, but has to be found, and projected on in each application.
-constexpr double usual_rough_modes = 80;
-constexpr double usual_signs = 100;
-constexpr double usual_sites = 4096;
-/// Their density grows with the volume, and with it the degree, against which a projection counts less.
-constexpr double rough_modes_power = 0.4;
 /// A guarded search takes about five steps. If it needs this many, the rough modes are no good.
 constexpr int most_guarded_steps = 15;
 
@@ -79,27 +66,6 @@ int guard_vectors(int size) { return std::max(2, size / 8); }
 
 /// The block that finds this many modes quickly: convergence rests on the distance to its top.
 int kernel_block_for(int modes) { return modes + std::max(6, modes / 2); }
-
-/// The number of modes, up to `most`, with the least estimated cost, in applications of Q over its norm. The
-/// filter damps the squares from `damped` up, and acts on at least `filtered` vectors.
-int cheapest_cut(const KernelRequest& request, const std::vector<double>& squares, int most, double damped,
-                 int filtered) {
-  int best = request.least;
-  double least_cost = std::numeric_limits<double>::infinity();
-  for (int cut = request.least; cut <= std::min(request.most, most); ++cut) {
-    const double last = cut == 0 ? 0 : squares[cut - 1];
-    const double sign_cost = cost_of_sign * request.sign_applications / std::sqrt(squares[cut]);
-    const double finding_cost =
-        cut == 0 ? 0 : cost_of_mode * std::max(cut, filtered) / std::sqrt(damped - last);
-    const double certifying_cost = cost_of_gap / std::sqrt(squares[cut] - last);
-    const double cost = sign_cost + finding_cost + certifying_cost;
-    if (cost < least_cost) {
-      least_cost = cost;
-      best = cut;
-    }
-  }
-  return best;
-}
 
 /// The series of (T_n(z) / T_n(w) - 1) / (z - w) in the T_k(z), which is 2 U_{n-1-k}(w) / T_n(w), halved at k
 /// = 0.
@@ -281,16 +247,9 @@ void KernelFinder<Real>::start(const KernelRequest& request) {
   const int size = std::max(for_sign ? (sites > large_lattice_sites ? 32 : 16) : kernel_block_step,
                             kernel_block_for(request.least));
   if (size_ == 0 && rough_->vectors.size() == 0) {
-    const double paying =
-        !for_sign
-            ? 0
-            : usual_rough_modes *
-                  std::pow(request.sign_applications / usual_signs * sites / usual_sites, rough_modes_power);
-    const int most = column_limits(context_->settings().low_memory).rough_kernel;
-    const int count = std::max(std::min({static_cast<int>(paying), most,
-                                         most_rough_modes(context_->algebra().dimension(Sector::whole))}),
-                               2 * kernel_block_for(request.least));
-    if (count <= 2 * most)
+    const int paying = for_sign ? paying_rough_modes(*context_, norm_, request.sign_applications) : 0;
+    const int count = std::max(paying, 2 * kernel_block_for(request.least));
+    if (count <= 2 * column_limits(context_->settings().low_memory).rough_kernel)
       rough_ = std::make_shared<const RoughModes>(find_rough_modes(*context_, norm_, count));
   }
   const int most = 2 * rough_->vectors.size() / 3;

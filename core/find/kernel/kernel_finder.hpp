@@ -5,19 +5,10 @@
 #include <vector>
 
 #include "core/certify/candidates.hpp"
+#include "core/find/kernel/kernel_costs.hpp"
 #include "core/find/kernel/kernel_start.hpp"
 
 namespace epsqcd {
-
-/// Which modes to find. The number is the cheapest one from `least` to `most` that ends at a gap.
-struct KernelRequest {
-  int least = 0;
-  int most = 0;
-  /// How often the sign function will be applied to one field with all its digits, or the equivalent with
-  /// fewer. It decides whether more modes pay.
-  double sign_applications = 0;
-  double residual = 0;  ///< the target for |(Q - nu) u|; the finder stops earlier if rounding prevents it
-};
 
 /// What an earlier search has left. It is not trusted.
 struct KernelStart {

@@ -19,6 +19,8 @@ constexpr double undamped_per_mode = 2.5;
 constexpr double filter_strength = 2;
 /// A mode counts as found if it has at most this part of others.
 constexpr double rough_mode_error = 0.1;
+/// With this part of the wanted modes, another round would not pay.
+constexpr double enough_found = 0.85;
 /// A restart keeps this many times the wanted modes,
 constexpr double kept_per_mode = 1.25;
 /// the first round makes this many times as many vectors,
@@ -57,7 +59,8 @@ Eigensystem<Real> lanczos_quadrature(Context<Real>& context, int most_steps) {
   return approx_eigensystem(tridiagonal.part(0, 0, steps, steps));
 }
 
-/// Estimates the modulus below which Q has this many eigenvalues.
+}  // namespace
+
 template <class Real>
 double approx_modulus_of_rank(Context<Real>& context, double rank) {
   const auto dimension = static_cast<double>(context.algebra().dimension(Sector::whole));
@@ -78,8 +81,6 @@ double approx_modulus_of_rank(Context<Real>& context, double rank) {
   }
   return last_modulus;
 }
-
-}  // namespace
 
 template <class Real>
 double approx_kernel_norm(Context<Real>& context) {
@@ -118,7 +119,7 @@ RoughModes find_rough_modes(Context<Real>& context, double norm, int count) {
       ++found;
     return keep;
   };
-  for (int round = 0; round < most_lanczos_rounds && found < 0.85 * count; ++round) {
+  for (int round = 0; round < most_lanczos_rounds && found < enough_found * count; ++round) {
     const double vectors =
         round == 0 ? first_round_per_mode * count + 4 * lanczos_columns : later_round_per_mode * count;
     lanczos.round(filtered, 2 + static_cast<int>(vectors) / lanczos_columns, choose);
@@ -136,6 +137,7 @@ RoughModes find_rough_modes(Context<Real>& context, double norm, int count) {
   return modes;
 }
 
+template double approx_modulus_of_rank(Context<CompiledReal>&, double);
 template double approx_kernel_norm(Context<CompiledReal>&);
 template RoughModes find_rough_modes(Context<CompiledReal>&, double, int);
 

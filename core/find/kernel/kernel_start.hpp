@@ -11,6 +11,10 @@ namespace epsqcd {
 template <class Real>
 [[nodiscard]] double approx_kernel_norm(Context<Real>& context);
 
+/// Estimates the modulus below which Q has this many eigenvalues.
+template <class Real>
+[[nodiscard]] double approx_modulus_of_rank(Context<Real>& context, double rank);
+
 /// Many low modes of Q^2, in the search precision and never certified. The lowest have most of its digits,
 /// and the highest one or two.
 struct RoughModes {
