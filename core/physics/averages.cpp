@@ -224,8 +224,9 @@ Established<SourceMean<Real>> mean_over_sources(const Algebra<Real>& algebra,
                   {{&AveragedCorrelators<Real>::left_current, timelike, timelike, -1}}, solve, true,
                   mean.correlators);
   if (left_handed) return Seal::on(std::move(mean));
-  if (!low->whole) throw Undecided("D has zero modes, so it has no inverse at mass 0");
-  add_means<Real>(algebra, {algebra, *low->whole, low->high}, meson_contractions<Real>(), solve, false,
+  const std::optional<LowPart>& whole = low->whole;
+  if (!whole) throw Undecided("D has zero modes, so it has no inverse at mass 0");
+  add_means<Real>(algebra, {algebra, *whole, low->high}, meson_contractions<Real>(), solve, false,
                   mean.correlators);
   return Seal::on(std::move(mean));
 }
@@ -247,9 +248,9 @@ AveragedCorrelators<Real> averaged_correlators(const Algebra<Real>& algebra,
     add_point(algebra, std::move(whole), left_handed, source_time, 1, result);
     add_point(algebra, std::move(part), left_handed, source_time, -1, result);
   };
-  if (low->whole && !propagator->left_handed) {
+  if (const std::optional<LowPart>& part = low->whole; part && !propagator->left_handed) {
     add({algebra.copy(propagator->centre), propagator->whole},
-        apply_low_part(algebra, *low->whole, sources->fields), false);
+        apply_low_part(algebra, *part, sources->fields), false);
   }
 
   // The other blocks go before any arithmetic, so that no 1 / m reaches these through rounding.

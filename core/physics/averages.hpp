@@ -1,4 +1,4 @@
-// Low-mode averaging of the two-point functions, with bounds. docs/conventions.md defines the estimators.
+// Low-mode averaging of the two-point functions, with bounds. docs/low-modes.md defines the estimators.
 #pragma once
 
 #include <functional>

@@ -139,9 +139,9 @@ Eigenvectors<Real> eigenvectors_with_densities(const Algebra<Real>& algebra,
     add(result.modes, fields[k], pair.error);
     result.modes[k].cluster = pair.cluster;
     add_eigenvalue(algebra, pair.exact.modulus, result.modes[k]);
-    if (k + 1 == count || enclosed->pairs[k + 1].cluster != pair.cluster)
-      add_densities(algebra, enclosed->basis, std::span(result.modes).subspan(pair.cluster));
   }
+  for (std::span rest(result.modes); !rest.empty(); rest = rest.first(rest.back().cluster))
+    add_densities(algebra, enclosed->basis, rest.subspan(rest.back().cluster));
   add_charge(algebra, result);
   return result;
 }

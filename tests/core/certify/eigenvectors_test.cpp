@@ -22,7 +22,7 @@ class EigenvectorBounds : public Derivation {
     const Enclosed found = find_eigenvectors(dirac, workspace.dirac_modes(), 4, 1e-5);
     vectors = algebra.slice(found->basis.vectors(), 1, 3);  // these are closer to each other than to zero
     for (int k = 1; k < 4; ++k) sizes.push_back(std::abs(found->pairs[k].value));
-    fixed.emplace(context, dirac.sign().modes(), dirac.sign().gap(), 1e-6);
+    fixed = std::make_unique<FixedSign>(context, dirac.sign().modes(), dirac.sign().gap(), 1e-6);
   }
 
   /// Eigenvalue k is said to lie from below[k] under its value to above[k] over it.
@@ -73,7 +73,7 @@ class EigenvectorBounds : public Derivation {
 
   Block vectors;
   std::vector<double> sizes;
-  std::optional<FixedSign> fixed;
+  std::unique_ptr<FixedSign> fixed;
 };
 
 TEST_F(EigenvectorBounds, FollowTheirFormulasAndFormClusters) {
