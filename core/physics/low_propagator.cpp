@@ -9,10 +9,12 @@ namespace {
 
 /// Sets the duals to modes c, and adds their rounding to the error.
 template <class Real>
-void set_duals(const Algebra<Real>& algebra, const Matrix<Real>& c, Interval error, LowPart& part) {
+void set_duals(const Algebra<Real>& algebra, const Matrix<Real>& c, Interval reach, Interval error,
+               LowPart& part) {
   Enclosure duals = algebra.add_product(Enclosure(algebra.backend().zeros(c.columns(), Precision::full)),
                                         part.modes, {}, c);
   part.duals = std::move(duals.centre);
+  part.reach = reach.upper();
   part.error = (error + part.reach * root_sum_square(duals.radii)).upper();
 }
 
@@ -27,14 +29,13 @@ LowPart paired_part(const EnclosedDirac<Real>& dirac, const EnclosedEigenvectors
   const Block psi = algebra.slice(basis.vectors(), 0, count);
   const Block p = algebra.restricted(algebra.copy(psi), regular);
   const Block q = algebra.restricted(algebra.copy(psi), opposite(regular));
-  LowPart part{
-      algebra.join({&p, &q}), Sectors(count, regular), {}, (basis.norm() / sqrt(Interval(2))).upper()};
+  LowPart part{algebra.join({&p, &q}), Sectors(count, regular), {}};
   part.sectors.resize(basis.size(), opposite(regular));
 
   const Interval least = dirac.least_singular_value(found.gap->modulus);
   const Real scale = dirac.diagonal_block(regular).scale.value;
   Matrix<Real> c(basis.size(), basis.size());
-  std::vector<double> columns;  // bounds S_l psi - f psi
+  Interval squares = 0;  // of the bounds on S_l psi - f psi
   std::vector<double> outside;
   for (int k = 0; k < count; ++k) {
     const PairMode<Real>& mode = found.pairs[k];
@@ -44,12 +45,13 @@ LowPart paired_part(const EnclosedDirac<Real>& dirac, const EnclosedEigenvectors
     c(k, k) = c(count + k, count + k) = Real(2 * f.real());
     c(k, count + k) = c(count + k, k) = std::complex<Real>(Real(0), -2 * f.imag());
     const Interval rounded = 16 * (1 + modulus(f) * modulus(mode.value)) * algebra.rounding().unit;
-    columns.push_back(
-        ((rounded * basis.norm() + modulus(f) * mode.residual) / least + modulus(f) * mode.outside).upper());
+    squares +=
+        square((rounded * basis.norm() + modulus(f) * mode.residual) / least + modulus(f) * mode.outside);
     outside.push_back(mode.outside);
   }
   const Interval missed = root_sum_square(outside) / basis.least() + sqrt(Interval(count)) * basis.defect();
-  set_duals(algebra, c, sqrt(Interval(2)) * (root_sum_square(columns) * basis.norm() + missed / least), part);
+  set_duals(algebra, c, basis.norm() / sqrt(Interval(2)),
+            sqrt(Interval(2)) * (sqrt(squares) * basis.norm() + missed / least), part);
   return part;
 }
 
@@ -63,8 +65,8 @@ LowPart with_zero_modes(const EnclosedDirac<Real>& dirac, const EnclosedEigenvec
     Matrix<Real> c(basis.size(), basis.size());
     for (int k = 0; k < basis.size(); ++k) c(k, k) = Real(1 / Real(dirac.mass()));
     const Interval rounded = sqrt(Interval(basis.size())) * square(basis.norm()) * algebra.rounding().unit;
-    zero.reach = basis.norm().upper();
-    set_duals(algebra, c, (basis_distance(basis, found.null->errors) + rounded) / dirac.mass(), zero);
+    set_duals(algebra, c, basis.norm(), (basis_distance(basis, found.null->errors) + rounded) / dirac.mass(),
+              zero);
   }
   LowPart whole{
       algebra.join({&paired.modes, &zero.modes}), paired.sectors, algebra.join({&paired.duals, &zero.duals}),

@@ -212,8 +212,10 @@ TEST_F(AverageBounds, Estimators) {
     const Channel some(times, {0.25, 0.001});
     Channels expected{5, some, some, some, some, some, some};
     const auto mean = Seal::on(SourceMean<double>{mixed, expected});
+    Bounded<double> last;
     const auto add_mesons = [&](Enclosure x, int sign) {
       const Mesons<double> mesons = meson_correlators(algebra, solution_of(std::move(x)), 1);
+      last = mesons.pion[0];
       add(expected.pion, mesons.pion, sign);
       add(expected.scalar, mesons.scalar, sign);
       add(expected.vector, mesons.vector, sign);
@@ -243,6 +245,10 @@ TEST_F(AverageBounds, Estimators) {
     for (const auto channel : {&Channels::pion, &Channels::left_current, &Channels::scalar, &Channels::vector,
                                &Channels::axial, &Channels::axial_pion})
       expect_channel(found.*channel, expected.*channel);
+    if (mixed) {  // one addition, to the last bit
+      const Exact rounded = 2 * u * (std::abs(last.value) + std::abs(found.pion[0].value));
+      EXPECT_TRUE(is_above(found.pion[0].bound, Exact(some[0].bound) + last.bound + rounded));
+    }
 
     EXPECT_UNDECIDED(averaged_correlators(algebra, low, mean, sources, solved(true), 1),
                      "different channels");

@@ -304,6 +304,7 @@ TEST_F(ModeBounds, LowPropagator) {
     ASSERT_TRUE(low->whole);
     const LowPart& whole = *low->whole;  // NOLINT(bugprone-unchecked-optional-access): asserted
     EXPECT_TRUE(is_above(whole.error, error + of_zero));
+    EXPECT_GE(whole.error, low->paired.error);
     EXPECT_TRUE(is_above(whole.reach, std::sqrt(length * length / 2 + square)));
 
     const Block y = random(2);
