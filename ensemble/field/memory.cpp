@@ -38,13 +38,14 @@ std::string size_text(double bytes) {
   return bytes < 1e9 ? fmt::format("{:.0f} MB", bytes / 1e6) : fmt::format("{:.1f} GB", bytes / 1e9);
 }
 
-double approx_bytes(const Workload& work, const BackendChoice& backend, const Partition& partition) {
+double approx_bytes(const Workload& work, const BackendChoice& backend, bool clover,
+                    const Partition& partition) {
   // An MPFR number has a head of 32 bytes, and limbs of 64 bits.
   const double real = 32 + 8 * std::ceil(backend.digits * std::log2(10) / 64);
   const ColumnBytes column = backend.reference ? ColumnBytes{24 * real, 24 * real} : ColumnBytes{};
   // The field as read, and the backend's copies: one for each folding that a job commonly uses, or one in
-  // MPFR.
-  const double links = 576 + (backend.reference ? 72 * real : 3000);
+  // MPFR. A clover term is as large again.
+  const double links = 576 + (clover ? 2 : 1) * (backend.reference ? 72 * real : 3000);
   // For each site on a face: links, two buffers of half spinors, and Q times a panel.
   const double face = links + 2 * 192 + 384;
   const Slab slab = partition.slab(0);
@@ -99,7 +100,7 @@ void require_memory(double bytes) {
 }
 
 MemoryCheck::MemoryCheck(const Workload& work, const OverlapOptions& options, Monitor& monitor)
-    : work_(work), backend_(options.backend), monitor_(&monitor) {
+    : work_(work), backend_(options.backend), clover_(options.kernel.clover != 0), monitor_(&monitor) {
   work_.kernel_modes = std::max(work.kernel_modes, options.settings.kernel_modes.value_or(0));
   work_.assurance = options.settings.assurance;
   work_.low_memory = options.settings.low_memory;
@@ -113,7 +114,7 @@ Ranks MemoryCheck::guarding(Ranks ranks) {
 }
 
 void MemoryCheck::admit(const Partition& partition) {
-  const double bytes = approx_bytes(work_, backend_, partition);
+  const double bytes = approx_bytes(work_, backend_, clover_, partition);
   const std::string estimate = size_text(bytes) + (partition.is_whole() ? "" : " on each rank");
   for (const auto& [limit, name, per_node] : limits_) {
     const int sharing = per_node ? partition.communicator().ranks_on_node() : 1;

@@ -48,6 +48,7 @@ class MemoryCheck {
 
   Workload work_;
   BackendChoice backend_;
+  bool clover_;
   Monitor* monitor_;
   std::vector<Limit> limits_;
   double estimate_ = 0;

@@ -284,6 +284,7 @@ bool SectorFinder<Real>::step(const Dirac<Real>& dirac, const std::vector<double
   double reach = values_.back();  // the directions lie above this
   if (guided()) {
     std::vector<double> shifts;
+    shifts.reserve(moving.size());
     for (const int j : moving) shifts.push_back(values_[j]);
     algebra.approx_normalise(fresh);
     fresh = space_->precondition(fresh, Sectors(moving.size(), sector_), shifts, {size(), size()});
