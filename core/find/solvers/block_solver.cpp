@@ -28,15 +28,6 @@ constexpr double aim_share = 0.8;
 /// The error of an image in units of the goal. The norm of Dm multiplies it twice in the residual.
 constexpr double image_share = 0.04;
 
-/// The ways to find a correction. Each stall moves on to the next.
-enum class Method {
-  block,       ///< block CG, with the lowest modes eliminated
-  wary_block,  ///< the same, with the solution so far eliminated too, and nothing assumed of the rest
-  paper,       ///< the solver of section 9, which raises its degree and precision by itself
-  paper_again,
-  none,
-};
-
 }  // namespace
 
 /// The columns of one solve that lie in one sector.
@@ -59,7 +50,6 @@ class BlockSolver<Real>::SectorSolve {
 
   [[nodiscard]] const Established<Preimages>& solution() const { return y_; }
   [[nodiscard]] const Established<Preimages>& added() const { return added_; }
-
   [[nodiscard]] const Established<Preimages>& eliminated() const { return modes_; }
   [[nodiscard]] bool has_stalled() const { return method_ != Method::block; }
 
@@ -94,6 +84,15 @@ class BlockSolver<Real>::SectorSolve {
   }
 
  private:
+  /// The ways to find a correction. Each stall moves on to the next.
+  enum class Method {
+    block,       ///< block CG, with the lowest modes eliminated
+    wary_block,  ///< the same, with the solution so far eliminated too, and nothing assumed of the rest
+    paper,       ///< the solver of section 9, which raises its degree and precision by itself
+    paper_again,
+    none,
+  };
+
   [[nodiscard]] Enclosure residual() const {
     Enclosure result = enclose_normal_image(*dirac_, y_);
     algebra_->combine(-1, result.centre, 1, source_);
