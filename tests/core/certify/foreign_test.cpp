@@ -103,6 +103,7 @@ TEST_F(ForeignBounds, ResidualsOfVectors) {
 TEST_F(ForeignBounds, TheThresholdStaysClearOfEveryDoubt) {
   const std::vector<double>& values = good().modes->values;
   std::vector<Bounded<double>> all;
+  all.reserve(4);
   for (int k = 0; k < 4; ++k) all.push_back({values[k], 1e-6});
   RitzCandidate<double> ritz = kernel_modes({0, 3});
   ritz.vectors = perturbed(std::move(ritz.vectors), 1e-4);
