@@ -26,6 +26,8 @@ constexpr double low_share = 0.3;
 constexpr int least_patience = 6;
 /// plus this many times the root of the condition number. CG needs a third of that root.
 constexpr double patience_per_root = 2;
+/// A system that needs more is too ill-conditioned for the search precision, and another method does better.
+constexpr double most_patience = 40;
 
 }  // namespace
 
@@ -86,7 +88,8 @@ Block BlockCg<Real>::cycle(Block residual, const std::vector<double>& goals, dou
   Block correction = algebra_->backend().zeros(residual.size(), system_.precision);
   if (!control_.carry_direction) last_ = {};
 
-  const double patience = least_patience + patience_per_root * std::sqrt(system_.condition);
+  const double patience =
+      std::min(least_patience + patience_per_root * std::sqrt(system_.condition), most_patience);
   const double start = largest_ratio(algebra_->approx_norms(residual), units);
   double halved_at = start;
   int idle = 0;  // steps since then
