@@ -90,7 +90,7 @@ SolveReport QuarkSolver<Real>::solve(WholeEquation<Real>& equation, bool keep) {
   const auto aims = parts_of(equation, residual_share * aimed_tolerance(dirac));
   const auto limits = parts_of(equation, aimed_tolerance(dirac));
   SolveReport counts;
-  if (options_.solver != Solver::automatic) {
+  if (!basis_.by_blocks) {
     const auto solve = [&](Block right, const std::vector<double>& targets, const Sectors& chiralities) {
       CgSolution found = options_.solver == Solver::plain
                              ? solve_plain(dirac, std::move(right), targets, options_.max_iterations)
@@ -142,7 +142,7 @@ SolveReport QuarkSolver<Real>::solve(LeftHandedEquation<Real>& equation, bool ke
   const auto aims = parts_of(equation, residual_share * aimed_tolerance(dirac));
   const auto limits = parts_of(equation, aimed_tolerance(dirac));
   SolveReport counts;
-  if (options_.solver != Solver::automatic) {
+  if (!basis_.by_blocks) {
     const ChiralSystem<Real> system(dirac, dirac.normal(equation.sector()), basis_.low.regular);
     const auto solve = [&](Block right, const std::vector<double>& targets) {
       CgSolution found = system.solve(std::move(right), targets, cg_control(options_));

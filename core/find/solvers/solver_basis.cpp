@@ -13,6 +13,9 @@ constexpr double decomposition_share = 0.02;
 /// The errors of the zero modes enter the solution as a residual does, and get as much of the tolerance.
 constexpr double null_space_share = 0.2;
 
+/// Block CG solves normal equations in both sectors. With smaller singular values, rounding in double
+/// precision keeps it above a residual that the paper's solver still reaches.
+constexpr double least_block_singular_value = 5e-4;
 /// The zero modes are separated if rounding would otherwise take more than this part of the tolerance,
 constexpr double rounding_share = 0.6;
 /// unless the mass is so heavy that they are not the cause.
@@ -94,10 +97,9 @@ SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& mod
                                  const std::vector<double>& masses, const Block& sources,
                                  const SolverOptions& options, bool left_handed) {
   const double lightest = std::ranges::min(masses);
-  const bool by_blocks = options.solver == Solver::automatic;
   const bool plain = options.solver == Solver::plain;
   const bool precondition = wanted(options.precondition, lightest < heavy_mass);
-  const bool foreseen = by_blocks && precondition;
+  const bool foreseen = options.solver == Solver::automatic && precondition;
   const bool certify = left_handed || lightest == 0 ||
                        wanted(options.separate_zero_modes, lightest < (foreseen ? gap_mass : paper_gap_mass));
   const double solves = approx_solves(std::max(sources.size(), 1), masses);
@@ -111,7 +113,11 @@ SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& mod
   }
   if (plain) return basis;
   const Dirac<Real> massive(dirac.sign(), lightest);
-  if (!by_blocks) {
+  const bool no_zero_modes = regular_only || basis.null->basis.size() == std::abs(basis.gap->index);
+  basis.by_blocks =
+      options.solver == Solver::automatic &&
+      massive.least_singular_value(no_zero_modes ? basis.gap->modulus : 0) >= least_block_singular_value;
+  if (!basis.by_blocks) {
     const bool search = certify || precondition || lightest < heavy_mass;
     basis.low = paper_preconditioner(massive, modes, regular_sector(search ? modes.approx_index(dirac) : 0),
                                      regular_only, *basis.null, precondition,

@@ -19,8 +19,9 @@ template <class Real>
 struct SolverBasis {
   Established<DiracGap> gap{};
   Established<NullSpace> null{};
-  Deflation<Real> deflation{};  ///< for the default solver
-  Preconditioner<Real> low{};   ///< for that of the paper
+  bool by_blocks = false;       ///< whether block CG solves
+  Deflation<Real> deflation{};  ///< for block CG
+  Preconditioner<Real> low{};   ///< for the paper's solver
 };
 
 [[nodiscard]] inline CgControl cg_control(const SolverOptions& options) {
