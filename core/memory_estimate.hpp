@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <cstdint>
 
-#include <epsqcd/result.hpp>
+#include <epsqcd/overlap.hpp>
 
 #include "core/find/column_limits.hpp"
+#include "core/lattice/dissection.hpp"
 
 namespace epsqcd {
 
@@ -55,9 +56,40 @@ struct ColumnBytes {
   // All vectors in full precision, and on the way in a second copy of the largest list.
   const double saved = work.saved_modes ? (2 * rough + kernel + 0.75 * basis + 2 * sector) * column.full : 0;
   const double after_kernel = std::max(space_search, space_kept + std::max({sector_search, solve, saved}));
+  return std::max(kernel_search, kernel_kept + after_kernel);
+}
+
+/// The peak of the fronts while the sites of a box are eliminated.
+[[nodiscard]] inline double approx_front_bytes(const Dims& dims, const SiteBox& box) {
+  if (box.sites() == 1) return 0;
+  const auto bytes = [](double rows, double columns) {
+    return sizeof(std::complex<double>) * link_components * link_components * rows * columns;
+  };
+  const auto [first, second] = box.halves();
+  const double a = first.surface(dims);
+  const double b = second.surface(dims);
+  const double rest = box.surface(dims);
+  const double all = (a + b + rest) / 2;
+  const double shared = all - rest;
+  const double beside = std::max(bytes(a, a) + bytes(b, b),
+                                 bytes(all, shared) + std::max(bytes(shared, shared), bytes(rest, rest)));
+  return std::max(bytes(a, a) + approx_front_bytes(dims, second), bytes(all, all) + beside);
+}
+
+/// What the proof of the index adds on each rank: the fronts, their panels, and Q as a sparse matrix.
+[[nodiscard]] inline double approx_inertia_bytes(const Dims& dims) {
+  const SiteBox lattice{{}, dims};
+  return 1.1 * approx_front_bytes(dims, lattice) + 12e3 * lattice.sites();
+}
+
+/// What the factorisations of Assurance::proved add on each rank.
+[[nodiscard]] inline double approx_proof_bytes(const Workload& work, const Dims& dims) {
+  if (work.assurance != Assurance::proved) return 0;
+  const bool index_alone = work.dirac_modes && work.kernel_modes + work.dirac_eigenvalues + work.masses == 0;
+  const auto sites = static_cast<double>(volume(dims));
   // A dense matrix of complex doubles, with the work space of its factorisation.
-  const double dense = work.assurance == Assurance::proved ? 17.0 * 144 * static_cast<double>(sites) : 0;
-  return std::max(kernel_search, kernel_kept + after_kernel) + dense;
+  const double dense = index_alone || sites > max_proved_sites ? 0 : 17.0 * 144 * sites * sites;
+  return std::max(dense, index_alone || sites <= max_proved_sites ? approx_inertia_bytes(dims) : 0);
 }
 
 }  // namespace epsqcd

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
-#include "core/certify/dirac/inertia.hpp"
 #include "core/find/eigenvectors/low_mode_averages.hpp"
+#include "core/find/kernel/proved_index.hpp"
 #include "core/find/referee/referee.hpp"
 #include "core/find/solvers/quark_solver.hpp"
 #include "core/find/workspace.hpp"
@@ -14,6 +14,7 @@
 #include "core/physics/correlators.hpp"
 #include "core/physics/densities.hpp"
 #include "core/physics/sources.hpp"
+#include "core/remedy.hpp"
 #include "core/request_checks.hpp"
 
 namespace epsqcd {
@@ -83,12 +84,18 @@ class Overlap<Real>::State {
   /// Runs a computation, and gives its result the assurance of the certificates behind it.
   template <class Computation>
   auto run(Computation computation) -> Certified<decltype(computation())> {
+    together([&] { check_dense_proofs(backend->dims(), context().settings()); });
+    return run_at_any_size(computation);
+  }
+
+  template <class Computation>
+  auto run_at_any_size(Computation computation) -> Certified<decltype(computation())> {
     const DefaultArithmetic arithmetic;
     const auto scope = backend->scalar_scope();
     const Stopwatch stopwatch(cost.seconds);
     context().meter().restart();
     try {
-      auto value = together(computation);
+      auto value = together([&] { return naming_remedy<Real>(backend->dims(), computation); });
       return {std::move(value), context().settings().assurance, context().failure_probability()};
     } catch (const Undecided& why) {
       workspace.forget_searches();
@@ -110,7 +117,8 @@ class Overlap<Real>::State {
       const auto source = enclose_sources<Real>(context().algebra(), {&field, 1});
       const Enclosure y = op(workspace.sign(accuracy), source->fields);
       const double relative = (y.radii[0] / source->norms[0]).upper();
-      require_premise(relative <= accuracy, "rounding limits the accuracy to {:.1e}", relative);
+      require_precision(relative <= accuracy, "rounding limits the accuracy to {:.1e}; ask for less",
+                        relative);
       return std::move(bounded_fields(*backend, y.centre, y.radii)[0]);
     });
   }
@@ -150,22 +158,20 @@ Certified<KernelSpectrum<Real>> Overlap<Real>::kernel_spectrum(int count, double
     // The radius adds up the residuals of all modes.
     const auto [modes, gap] = state_->workspace.kernel_search().certify(
         {count, std::numeric_limits<int>::max(), 0, 0.02 * accuracy});
-    require_premise(
-        modes->radius <= accuracy,
-        "rounding limits the eigenvalues of Q to +- {:.1e}; ask for less accuracy, or use the reference "
-        "backend with more digits",
-        modes->radius);
+    require_precision(modes->radius <= accuracy,
+                      "rounding limits the eigenvalues of Q to +- {:.1e}; ask for less accuracy",
+                      modes->radius);
     return *certify_kernel_spectrum(modes, gap);
   });
 }
 
 template <class Real>
 Certified<int> Overlap<Real>::index() {
+  if (state_->context().settings().assurance == Assurance::proved)
+    return state_->run_at_any_size([&] { return find_proved_index(state_->context())->index; });
   return state_->run([&] {
     const Dirac<Real> dirac = state_->massless(counting_accuracy);
-    if (state_->context().settings().assurance != Assurance::proved)
-      return state_->workspace.dirac_modes().index(dirac)->index;
-    return prove_index(dirac.sign())->index;
+    return state_->workspace.dirac_modes().index(dirac)->index;
   });
 }
 
@@ -191,7 +197,8 @@ Certified<ZeroModes<Real>> Overlap<Real>::zero_modes(double accuracy) {
     if (gap->index == 0) return ZeroModes<Real>{};
     const auto null = find_null_space(dirac, state_->workspace.dirac_modes(), {.tolerance = accuracy});
     const double worst = std::ranges::max(null->errors);
-    require_premise(worst <= accuracy, "rounding limits the accuracy of the zero modes to {:.1e}", worst);
+    require_precision(worst <= accuracy,
+                      "rounding limits the accuracy of the zero modes to {:.1e}; ask for less", worst);
     return ZeroModes<Real>{gap->index, bounded_fields(*state_->backend, null->basis.vectors(), null->errors)};
   });
 }

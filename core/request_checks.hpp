@@ -26,11 +26,15 @@ inline void check_count(std::string_view name, const Dims& dims, int count, int 
 inline void check_settings(const Dims& dims, const Settings& settings) {
   require_input(settings.failure_probability >= 1e-100 && settings.failure_probability <= 0.1,
                 "the failure probability must be from 1e-100 to 0.1, not {}", settings.failure_probability);
+  if (settings.kernel_modes) check_count("count of kernel modes", dims, *settings.kernel_modes, 0);
+}
+
+inline void check_dense_proofs(const Dims& dims, const Settings& settings) {
   require_input(
       settings.assurance != Assurance::proved || volume(dims) <= max_proved_sites,
-      "the assurance 'proved' is limited to {} sites (6^4), and this lattice has {}; use 'probable'",
+      "the assurance 'proved' is limited to {} sites (6^4) for all but the index, and this lattice has "
+      "{}; use 'probable'",
       max_proved_sites, volume(dims));
-  if (settings.kernel_modes) check_count("count of kernel modes", dims, *settings.kernel_modes, 0);
 }
 
 inline void check_mass(const KernelParameters& parameters, double mass) {

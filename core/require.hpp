@@ -19,4 +19,16 @@ void require_premise(bool holds, fmt::format_string<Args...> message, Args&&... 
   if (!holds) throw Undecided(fmt::format(message, std::forward<Args>(args)...));
 }
 
+/// A result that is undecided for want of digits.
+class RoundingLimit : public Undecided {
+ public:
+  using Undecided::Undecided;
+};
+
+/// Throws RoundingLimit unless the condition holds. The message ends with a remedy, and Overlap adds another.
+template <class... Args>
+void require_precision(bool holds, fmt::format_string<Args...> message, Args&&... args) {
+  if (!holds) throw RoundingLimit(fmt::format(message, std::forward<Args>(args)...));
+}
+
 }  // namespace epsqcd

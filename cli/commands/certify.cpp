@@ -2,6 +2,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include <fmt/ranges.h>
+
 #include "cli/commands/commands.hpp"
 #include "cli/output/certify_page.hpp"
 #include "cli/output/results.hpp"
@@ -52,7 +54,7 @@ std::string verdict_text(const Certificate& certificate) {
                      certificate.undecided_fields, certificate.fields, certificate.fields == 1 ? "" : "s");
 }
 
-/// What did not hold, and what gave no verdict.
+/// Which truths were used, what did not hold, and what gave no verdict.
 Rows remark_rows(const Certificate& certificate) {
   Rows rows;
   const auto add = [&](const std::string& label, const std::vector<Omission>& omissions) {
@@ -62,6 +64,10 @@ Rows remark_rows(const Certificate& certificate) {
       rows.push_back({label, fmt::format("{}: {}{}", one.part, one.reason, place)});
     }
   };
+  std::map<std::string, std::vector<std::string>> by_truth;
+  for (const Check& check : certificate.checks) by_truth[check.truth].push_back(check.id);
+  for (const auto& [truth, ids] : by_truth)
+    rows.push_back({"truth", fmt::format("{}: {}", truth, fmt::join(ids, ", "))});
   add("left out", certificate.left_out);
   add("UNDECIDED", certificate.undecided);
   for (const Check& check : certificate.checks) {
@@ -90,6 +96,10 @@ class CertifyCommand final : public Command {
         .parameter();
     options.value("--html", "FILE", page_, "Also write the certificate as a page with a plot")
         .writes(FileKind::certificate_page);
+    options
+        .flag("--no-reference-truth", reference_truth_, "Past 512 sites, check only identities; much quicker",
+              false)
+        .parameter([this] { return !reference_truth_; });
     ensemble::declare(options, overlap_);
   }
 
@@ -142,7 +152,7 @@ class CertifyCommand final : public Command {
   }
 
   [[nodiscard]] LoadedField built_in() const {
-    const int extent = overlap_.backend.reference ? 2 : 4;  // MPFR is a thousand times slower
+    const int extent = overlap_.backend.reference ? 2 : 4;  // its truth is in MPFR
     GaugeFile file{built_in_field({extent, extent, extent, extent}), "built-in"};
     const std::string hash = field_hash(file.field);
     const Partition whole(file.field.dims());
@@ -154,6 +164,8 @@ class CertifyCommand final : public Command {
     const std::string instruction_set = instruction_set_of(overlap_.backend);
     chosen.settings.progress = terminal.callback();
     if (overlap_.backend.reference) chosen.reference_digits = overlap_.backend.digits;
+    chosen.plain_loops = overlap_.backend.plain_loops;
+    chosen.reference_truth = reference_truth_;
     const bool one_field = suite_ == Suite::quick;
 
     std::string sets;
@@ -189,6 +201,7 @@ class CertifyCommand final : public Command {
   int count_ = 200;
   int first_ = 0;
   std::string page_;
+  bool reference_truth_ = true;
   ensemble::OverlapOptions overlap_;
 };
 

@@ -1,7 +1,7 @@
 epsqcd_generic_sources(
   polynomial/minmax.cpp polynomial/minmax_exchange.cpp
   kernel/kernel_start.cpp kernel/kernel_costs.cpp kernel/kernel_finder.cpp
-  kernel/kernel_search.cpp kernel/sign_function.cpp
+  kernel/kernel_search.cpp kernel/sign_function.cpp kernel/proved_index.cpp
   dirac/dirac.cpp dirac/low_space.cpp dirac/sector_finder.cpp dirac/sector_cut.cpp
   dirac/dirac_modes.cpp dirac/zero_modes.cpp
   solvers/adapted_cg.cpp solvers/plain_cg.cpp solvers/chiral_system.cpp solvers/by_chirality.cpp

@@ -70,7 +70,7 @@ void Lanczos<Real>::orthonormalise_next() {
 }
 
 template <class Real>
-void Lanczos<Real>::step(const Operator& op, int first, std::vector<Matrix<Real>>& projected) {
+void Lanczos<Real>::step(const Operator& op, int first, std::vector<Matrix<double>>& projected) {
   const Algebra<Real>& algebra = context_->algebra();
   orthonormalise_next();
   Block packed = algebra.slice(next_, 0, width_);
@@ -78,7 +78,7 @@ void Lanczos<Real>::step(const Operator& op, int first, std::vector<Matrix<Real>
   next_ = op(next_, sectors_);
 
   const auto remove = [&](const Block& piece, int offset) {
-    const Matrix<Real> overlaps = project_out(piece);
+    const Matrix<double> overlaps = converted_matrix<double>(project_out(piece));
     for (int j = 0; j < next_.size(); ++j) {
       for (int i = 0; i < piece.size(); ++i)
         projected[j / width_](first + j % width_, offset + i) += std::conj(overlaps(i, j));
@@ -101,21 +101,22 @@ void Lanczos<Real>::step(const Operator& op, int first, std::vector<Matrix<Real>
 }
 
 template <class Real>
-void Lanczos<Real>::restart(const std::vector<Matrix<Real>>& projected, const Choice& choose) {
+void Lanczos<Real>::restart(const std::vector<Matrix<double>>& projected, const Choice& choose) {
   const Algebra<Real>& algebra = context_->algebra();
   const int total = projected.front().rows();
-  const Matrix<Real> couplings = algebra.backend().gram(next_, next_);
-  std::vector<Matrix<Real>> vectors;
+  const auto couplings = converted_matrix<double>(algebra.backend().gram(next_, next_));
+  std::vector<Matrix<double>> vectors;
   std::vector<Ritz> pairs(parts_.size());
   for (int part = 0; part < std::ssize(parts_); ++part) {
     auto system = approx_eigensystem(projected[part]);
     // Only the last block leads out of the basis.
-    const Matrix<Real> last = system.vectors.part(total - width_, 0, width_, total);
-    const Matrix<Real> coupled = product(couplings.part(part * width_, part * width_, width_, width_), last);
+    const Matrix<double> last = system.vectors.part(total - width_, 0, width_, total);
+    const Matrix<double> coupled =
+        product(couplings.part(part * width_, part * width_, width_, width_), last);
     for (int k = 0; k < total; ++k) {
       double square = 0;
-      for (int i = 0; i < width_; ++i) square += to_double((std::conj(last(i, k)) * coupled(i, k)).real());
-      pairs[part].values.push_back(to_double(system.values[k]));
+      for (int i = 0; i < width_; ++i) square += (std::conj(last(i, k)) * coupled(i, k)).real();
+      pairs[part].values.push_back(system.values[k]);
       pairs[part].residuals.push_back(std::sqrt(std::abs(square)));
     }
     vectors.push_back(std::move(system.vectors));
@@ -127,7 +128,8 @@ void Lanczos<Real>::restart(const std::vector<Matrix<Real>>& projected, const Ch
     Block mixed = algebra.backend().zeros(keep, next_.precision());
     int offset = 0;
     for (const Block& piece : basis_) {
-      algebra.backend().add_product(mixed, piece, vectors[part].part(offset, 0, piece.size(), keep));
+      algebra.backend().add_product(
+          mixed, piece, converted_matrix<Real>(vectors[part].part(offset, 0, piece.size(), keep)));
       offset += piece.size();
     }
     mixed = algebra.restricted(std::move(mixed), parts_[part]);
@@ -142,10 +144,10 @@ void Lanczos<Real>::restart(const std::vector<Matrix<Real>>& projected, const Ch
 template <class Real>
 void Lanczos<Real>::round(const Operator& op, int steps, const Choice& choose) {
   const int kept = size();
-  std::vector<Matrix<Real>> projected(parts_.size(),
-                                      Matrix<Real>(kept + steps * width_, kept + steps * width_));
+  std::vector<Matrix<double>> projected(parts_.size(),
+                                        Matrix<double>(kept + steps * width_, kept + steps * width_));
   for (std::size_t part = 0; part < parts_.size(); ++part) {
-    for (int k = 0; k < kept; ++k) projected[part](k, k) = Real(values_[part][k]);
+    for (int k = 0; k < kept; ++k) projected[part](k, k) = values_[part][k];
   }
   for (int done = 0; done < steps; ++done) step(op, kept + done * width_, projected);
   restart(projected, choose);

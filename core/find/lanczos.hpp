@@ -47,8 +47,8 @@ class Lanczos {
   Matrix<Real> project_out(const Block& piece);
   void orthonormalise_next();
   /// Moves the next block into the basis, and fills its rows of the projected operator.
-  void step(const Operator& op, int first, std::vector<Matrix<Real>>& projected);
-  void restart(const std::vector<Matrix<Real>>& projected, const Choice& choose);
+  void step(const Operator& op, int first, std::vector<Matrix<double>>& projected);
+  void restart(const std::vector<Matrix<double>>& projected, const Choice& choose);
 
   Context<Real>* context_;
   Sectors parts_;

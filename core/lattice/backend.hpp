@@ -23,7 +23,8 @@ namespace epsqcd {
 
 class Partition;
 
-/// Single and double precision on the fast path. The reference path has one precision under both names.
+/// Single and double precision on the fast path; double precision and wide numbers on the reference path.
+/// Its plain loops have one precision under both names.
 enum class Precision { low, full };
 
 /// Quark fields, the block's columns, in the layout of the backend that made them. It may have no column.

@@ -56,6 +56,12 @@ template <class Real>
 template <class Real>
 [[nodiscard]] Matrix<Real> product(const Matrix<Real>& a, const Matrix<Real>& b);
 
+/// The same in double precision, for factors that are known no better.
+template <class Real>
+[[nodiscard]] Matrix<Real> rough_product(const Matrix<double>& a, const Matrix<Real>& b) {
+  return converted_matrix<Real>(product(a, converted_matrix<double>(b)));
+}
+
 template <class Real>
 [[nodiscard]] Matrix<Real> adjoint(const Matrix<Real>& a);
 

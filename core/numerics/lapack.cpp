@@ -26,6 +26,25 @@ std::vector<std::complex<double>> padded_workspace(int length, int stride) {
   return std::vector<std::complex<double>>(static_cast<std::size_t>(length) + 2 * stride);
 }
 
+// Multiplies the rows below the square by the inverse of D.
+void divide_by_pivots(Matrix<double>& matrix, const Pivoting& pivoting) {
+  for (int k = 0; k < matrix.columns(); ++k) {
+    const double first = matrix(k, k).real();
+    if (!pivoting.starts_pair[k]) {
+      for (int i = matrix.columns(); i < matrix.rows(); ++i) matrix(i, k) /= first;
+      continue;
+    }
+    const std::complex<double> coupling = pivoting.subdiagonal[k++];
+    const double second = matrix(k, k).real();
+    const double determinant = first * second - std::norm(coupling);
+    for (int i = matrix.columns(); i < matrix.rows(); ++i) {
+      const std::complex<double> left = matrix(i, k - 1);
+      matrix(i, k - 1) = (left * second - matrix(i, k) * coupling) / determinant;
+      matrix(i, k) = (matrix(i, k) * first - left * std::conj(coupling)) / determinant;
+    }
+  }
+}
+
 }  // namespace
 
 void add_product(Matrix<double>& sum, double scale, const Factor& a, const Factor& b) {
@@ -51,23 +70,35 @@ bool cholesky(Matrix<double>& matrix) {
 }
 
 Pivoting factorise_indefinite(Matrix<double>& matrix) {
-  const int size = matrix.rows();
+  const int size = matrix.columns();
   Pivoting result{std::vector<int>(size), std::vector<bool>(size), std::vector<std::complex<double>>(size)};
   if (size == 0) return result;
   const int length = 64 * size;
   auto work = padded_workspace(length, size);
+  Matrix<double> square(size, size + 1);
+  for (int j = 0; j < size; ++j) std::copy_n(&matrix(0, j), size, &square(0, j));
   std::vector<int> pivots(2 * size);
   Integer info = 0;
   const OpenBlas library;
-  library.call("zhetrf_rk_", "L", integer(size), matrix.data(), integer(size), result.subdiagonal.data(),
+  library.call("zhetrf_rk_", "L", integer(size), square.data(), integer(size), result.subdiagonal.data(),
                pivots.data(), work.data(), integer(length), &info, one_letter);
+  for (int j = 0; j < size; ++j) std::copy_n(&square(0, j), size, &matrix(0, j));
   for (int i = 0; i < size && library.has_wide_integers(); ++i) pivots[i] = pivots[2 * i];
   std::iota(result.order.begin(), result.order.end(), 0);
+  const int others = matrix.rows() - size;
   for (int i = 0; i < size; ++i) {
     const int other = std::clamp(std::abs(pivots[i]), 1, size) - 1;
     std::swap(result.order[i], result.order[other]);
+    for (int row = size; row < matrix.rows() && other != i; ++row)
+      std::swap(matrix(row, i), matrix(row, other));
     result.starts_pair[i] = pivots[i] < 0 && i + 1 < size && !(i > 0 && result.starts_pair[i - 1]);
   }
+  if (others == 0) return result;
+  const std::complex<double> one = 1;
+  library.call("ztrsm_", "R", "L", "C", "U", integer(others), integer(size), &one, square.data(),
+               integer(size), &matrix(size, 0), integer(matrix.rows()), one_letter, one_letter, one_letter,
+               one_letter);
+  divide_by_pivots(matrix, result);
   return result;
 }
 

@@ -46,10 +46,20 @@ struct Pivoting {
   std::vector<int> order;                         ///< row i of the factors is row order[i] of the matrix
   std::vector<bool> starts_pair;                  ///< D has a 2x2 block in rows i and i + 1
   std::vector<std::complex<double>> subdiagonal;  ///< D(i + 1, i), for those blocks
+
+  /// The other row of the 2x2 block of row k, or k itself.
+  [[nodiscard]] int partner(int k) const {
+    return starts_pair.at(k) ? k + 1 : k > 0 && starts_pair.at(k - 1) ? k - 1 : k;
+  }
+  /// D(partner(k), k), or 0 without a partner.
+  [[nodiscard]] std::complex<double> coupling(int k) const {
+    if (partner(k) == k) return 0;
+    return partner(k) > k ? subdiagonal[k] : std::conj(subdiagonal[k - 1]);
+  }
 };
 
-/// L D L^+ of the lower triangle, with rook pivoting (zhetrf_rk). Leaves the diagonal of D on the diagonal,
-/// L below it, and the upper triangle as it was. D may be singular.
+/// The first columns of L D L^+, from those of a lower triangle, with rook pivoting among as many rows
+/// (zhetrf_rk). Leaves the diagonal of D on the diagonal, and L below it. A singular D may leave NaN in L.
 [[nodiscard]] Pivoting factorise_indefinite(Matrix<double>& matrix);
 
 /// Overwrites the hermitian matrix that has this lower triangle with its eigenvectors, and returns the rising

@@ -44,4 +44,15 @@ class Table {
 template <class Real>
 using Matrix = Table<std::complex<Real>>;
 
+/// Rounds each entry, if the new type is narrower.
+template <class To, class From>
+[[nodiscard]] Matrix<To> converted_matrix(const Matrix<From>& matrix) {
+  Matrix<To> result(matrix.rows(), matrix.columns());
+  for (int j = 0; j < matrix.columns(); ++j) {
+    for (int i = 0; i < matrix.rows(); ++i)
+      result(i, j) = std::complex(static_cast<To>(matrix(i, j).real()), static_cast<To>(matrix(i, j).imag()));
+  }
+  return result;
+}
+
 }  // namespace epsqcd

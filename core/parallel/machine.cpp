@@ -1,6 +1,7 @@
 #include "core/parallel/machine.hpp"
 
 #include <omp.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -73,6 +74,12 @@ double control_group_memory(const std::filesystem::path& root) {
   return least_limit(root, "memory", [](const std::filesystem::path& group, bool unified) {
     return limit_in(group / (unified ? "memory.max" : "memory.limit_in_bytes"));
   });
+}
+
+double machine_memory() {
+  const double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return std::min(bytes > 0 ? bytes : unlimited, control_group_memory());
 }
 
 int threads_within(double quota) {

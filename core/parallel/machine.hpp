@@ -13,6 +13,9 @@ namespace epsqcd {
 /// The least limit on the memory of those groups, in bytes. Infinite without one.
 [[nodiscard]] double control_group_memory(const std::filesystem::path& root = "/");
 
+/// The physical memory or that limit, whichever is less.
+[[nodiscard]] double machine_memory();
+
 /// As many threads as OpenMP would start. Unless the user has chosen that number, no more than fill the
 /// quota.
 [[nodiscard]] int threads_within(double quota);

@@ -30,8 +30,9 @@ std::variant<Overlap<double>, Overlap<Multiprecision>> chosen_overlap(const File
   const BackendChoice& backend = options.backend;
   const int threads = options.field.threads;
   if (backend.reference) {
-    return monitored(reference_backend(file.field, options.kernel, {backend.digits, threads}),
-                     options.settings, monitor);
+    return monitored(
+        reference_backend(file.field, options.kernel, {backend.digits, threads, backend.plain_loops}),
+        options.settings, monitor);
   }
   return monitored(
       fast_backend(file.field, file.partition, options.kernel, {threads, backend.instruction_set}),
@@ -41,7 +42,7 @@ std::variant<Overlap<double>, Overlap<Multiprecision>> chosen_overlap(const File
 }  // namespace
 
 std::string instruction_set_of(const BackendChoice& backend) {
-  return backend.reference ? "none" : chosen_instruction_set({.instruction_set = backend.instruction_set});
+  return backend.plain_loops ? "none" : chosen_instruction_set({.instruction_set = backend.instruction_set});
 }
 
 std::string ModeCount::text() const {

@@ -8,8 +8,9 @@
 #include <filesystem>
 #include <fstream>
 
-#include "core/find/solvers/solver_basis.hpp"
 #include "core/parallel/machine.hpp"
+#include "core/require.hpp"
+#include "reference/wide_backend.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
@@ -41,26 +42,26 @@ std::string size_text(double bytes) {
 double approx_bytes(const Workload& work, const BackendChoice& backend, bool clover,
                     const Partition& partition) {
   // An MPFR number has a head of 32 bytes, and limbs of 64 bits.
-  const double real = 32 + 8 * std::ceil(backend.digits * std::log2(10) / 64);
-  const ColumnBytes column = backend.reference ? ColumnBytes{24 * real, 24 * real} : ColumnBytes{};
-  // The field as read, and the backend's copies: one for each folding that a job commonly uses, or one in
-  // MPFR. A clover term is as large again.
-  const double links = 576 + (clover ? 2 : 1) * (backend.reference ? 72 * real : 3000);
+  const double number = 32 + 8 * std::ceil(backend.digits * std::log2(10) / 64);
+  const double real =
+      backend.plain_loops || backend.digits > reference::max_double_double_digits ? number : 16;
+  // The reference copies columns that the fast backend would share.
+  const ColumnBytes wide{backend.plain_loops ? 24 * real : 192, 1.5 * 24 * real};
+  const ColumnBytes column = backend.reference ? wide : ColumnBytes{};
+  // The field as read, and the backend's copies: one for each folding that a job commonly uses, and for the
+  // reference those in wide numbers. A clover term is as large again.
+  const double links = 576 + (clover ? 2 : 1) * (3000 + (backend.reference ? 72 * (number + real) : 0));
+  // Sources and kept columns are lists of MPFR numbers.
+  const double listed = backend.reference ? 24 * (number + 16) * (24 + work.kept_columns) : 0;
   // For each site on a face: links, two buffers of half spinors, and Q times a panel.
   const double face = links + 2 * 192 + 384;
   const Slab slab = partition.slab(0);
   const auto sites = static_cast<double>(slab.sites());
-  double bytes = (partition.is_whole() ? 25e6 : 35e6) + sites * links;
+  double bytes = (partition.is_whole() ? 25e6 : 35e6) + sites * (links + listed);
   for (const int mu : {2, 3}) bytes += partition.is_split(mu) ? 2 * face * sites / slab.extents[mu] : 0;
 
-  // Each rank holds the whole of a dense matrix.
-  const std::int64_t all_sites = volume(partition.dims());
-  Workload sparse = work;
-  sparse.assurance = Assurance::probable;
-  const double per_site = approx_bytes_per_site(sparse, all_sites, column);
-  const double dense =
-      all_sites > max_proved_sites ? 0 : approx_bytes_per_site(work, all_sites, column) - per_site;
-  return bytes + sites * per_site + static_cast<double>(all_sites) * dense;
+  return bytes + sites * approx_bytes_per_site(work, volume(partition.dims()), column) +
+         approx_proof_bytes(work, partition.dims());
 }
 
 }  // namespace
@@ -73,13 +74,10 @@ std::int64_t peak_bytes(Communicator& ranks) {
 
 Workload solve_workload(const std::vector<double>& masses, const PropagatorOptions& options) {
   const auto count = static_cast<int>(masses.size());
-  const bool light = std::ranges::any_of(masses, [](double mass) { return mass < paper_gap_mass; });
   // Averaging holds each pair in three parts of the low propagator, and a solve for each of its halves.
   const int pairs = count > 0 && options.average != Averaging::none ? options.low_modes : 0;
   const int for_averages = (options.average == Averaging::mixed ? 24 : 16) * pairs;
-  return {.dirac_modes = light || options.average != Averaging::none || options.left_handed ||
-                         options.solver == Solver::adapted || options.separate_zero_modes == Use::always,
-          .dirac_eigenvalues = pairs,
+  return {.dirac_eigenvalues = pairs,
           .masses = count,
           .kept_columns = (options.keep_columns ? 12 * count : 0) + for_averages};
 }
@@ -114,6 +112,9 @@ Ranks MemoryCheck::guarding(Ranks ranks) {
 }
 
 void MemoryCheck::admit(const Partition& partition) {
+  require_input(work_.assurance != Assurance::proved || !work_.saved_modes ||
+                    volume(partition.dims()) <= max_proved_sites,
+                "past {} sites, the assurance 'proved' neither saves nor loads modes", max_proved_sites);
   const double bytes = approx_bytes(work_, backend_, clover_, partition);
   const std::string estimate = size_text(bytes) + (partition.is_whole() ? "" : " on each rank");
   for (const auto& [limit, name, per_node] : limits_) {

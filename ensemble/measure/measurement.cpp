@@ -47,30 +47,39 @@ void solve_missing(Overlap<Real>& overlap, PropagatorOptions options, const std:
   }
 }
 
+template <class Real>
+void measure_spectrum(Overlap<Real>& overlap, const Measurement& measurement, FieldResult& result) {
+  // The eigenvalues come first, so that one count serves them and the index.
+  std::optional<Certified<DiracSpectrum<Real>>> spectrum;
+  if (measurement.count > 0 && !result.spectrum)
+    spectrum = overlap.spectrum(measurement.count, measurement.accuracy);
+  if (!result.index) result.index = overlap.index().value();
+  if (spectrum) result.spectrum = in_doubles(spectrum->value());
+  if (measurement.densities && !result.eigenvectors) {
+    auto vectors = in_doubles(overlap.eigenvectors(measurement.count, measurement.vector_accuracy).value());
+    if (!measurement.keep_vectors) drop_lattice_data(vectors);
+    result.eigenvectors = std::move(vectors);
+  }
+}
+
 // Computes what the result lacks.
 template <class Real>
 void measure_on(Overlap<Real>& overlap, const Measurement& measurement, const std::vector<double>& masses,
                 const std::vector<Dims>& positions, FieldResult& result) {
+  const auto attempt = [&result](const auto& part) {
+    try {
+      part();
+    } catch (const Undecided& why) {
+      result.status = Status::undecided;
+      result.reason = why.what();
+    }
+  };
   Solved solved;
   for (const double mass : masses) solved.push_back(sources_at(result, mass));
   set_propagators(result, {});
-  try {
-    // The eigenvalues come first, so that one count serves them and the index.
-    std::optional<Certified<DiracSpectrum<Real>>> spectrum;
-    if (measurement.count > 0 && !result.spectrum)
-      spectrum = overlap.spectrum(measurement.count, measurement.accuracy);
-    if (!result.index) result.index = overlap.index().value();
-    if (spectrum) result.spectrum = in_doubles(spectrum->value());
-    if (measurement.densities && !result.eigenvectors) {
-      auto vectors = in_doubles(overlap.eigenvectors(measurement.count, measurement.vector_accuracy).value());
-      if (!measurement.keep_vectors) drop_lattice_data(vectors);
-      result.eigenvectors = std::move(vectors);
-    }
-    solve_missing(overlap, measurement.propagator, masses, positions, solved);
-  } catch (const Undecided& why) {
-    result.status = Status::undecided;
-    result.reason = why.what();
-  }
+  // The solves pay for more low modes than the spectrum would, and so make that cheaper.
+  attempt([&] { solve_missing(overlap, measurement.propagator, masses, positions, solved); });
+  attempt([&] { measure_spectrum(overlap, measurement, result); });
   set_propagators(result, std::move(solved));
 }
 

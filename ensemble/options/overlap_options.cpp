@@ -107,7 +107,7 @@ void declare_flow_history(Options& options, double& time) {
 void declare(Options& options, BackendChoice& backend) {
   options
       .choice("--backend", backend.reference, {{"fast", false}, {"reference", true}},
-              "Double precision on SIMD, or MPFR numbers")
+              "Results in double precision, or with many digits")
       .method();
   options
       .value("--digits", "N", backend.digits,
@@ -115,6 +115,11 @@ void declare(Options& options, BackendChoice& backend) {
       .needs("--backend reference", [&backend] { return backend.reference; })
       .within(min_digits, max_digits)
       .method();
+  options
+      .flag("--plain-loops", backend.plain_loops,
+            "Let the reference use MPFR alone, also to search; very slow")
+      .needs("--backend reference", [&backend] { return backend.reference; })
+      .method([&backend] { return backend.plain_loops; });
 }
 
 void declare(Options& options, OverlapOptions& overlap) {

@@ -31,7 +31,8 @@ nb::tuple plain_omission(const Omission& omission) {
 template <class Suite>
 nb::dict run_suite(const nb::dict& options, nb::handle listener, const Suite& suite) {
   const CertifyOptions chosen{to_settings(options, listener), to_fast_options(options),
-                              entry<std::optional<int>>(options, "digits")};
+                              entry<std::optional<int>>(options, "digits"),
+                              entry<bool>(options, "plain_loops"), entry<bool>(options, "reference_truth")};
   const Certificate certificate = without_gil([&] { return suite(chosen); });
   nb::dict coverage;
   for (const auto& [property, count] : certificate.coverage) coverage[property.c_str()] = count;

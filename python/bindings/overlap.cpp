@@ -168,9 +168,9 @@ nb::object make_overlap(const Array& links, const nb::dict& options, nb::handle 
     return nb::cast(without_gil(
         [&] { return Overlap(fast_backend(to_gauge_field(links), parameters, fast), settings); }));
   }
-  return nb::cast(without_gil([&] {
-    return Overlap(reference_backend(to_gauge_field(links), parameters, {*digits, fast.threads}), settings);
-  }));
+  const ReferenceOptions reference{*digits, fast.threads, entry<bool>(options, "plain_loops")};
+  return nb::cast(without_gil(
+      [&] { return Overlap(reference_backend(to_gauge_field(links), parameters, reference), settings); }));
 }
 
 template <class Real>

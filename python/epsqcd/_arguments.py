@@ -98,12 +98,15 @@ def overlap_options(
     low_precision: bool = True,
     reduced_degree: bool = True,
     low_memory: bool = False,
+    plain_loops: bool = False,
 ) -> dict[str, Any]:
     """The options as _core takes them: `digits` is None for the fast backend."""
     if backend not in ("fast", "reference"):
         raise InputError(f"backend must be 'fast' or 'reference', not {backend!r}")
     if backend == "fast" and digits is not None:
         raise InputError("digits needs backend='reference'")
+    if backend == "fast" and plain_loops:
+        raise InputError("plain_loops needs backend='reference'")
     if backend == "reference" and instruction_set is not None:
         raise InputError("instruction_set needs backend='fast'")
     return {
@@ -121,6 +124,7 @@ def overlap_options(
         "low_precision": bool(low_precision),
         "reduced_degree": bool(reduced_degree),
         "low_memory": bool(low_memory),
+        "plain_loops": bool(plain_loops),
     }
 
 

@@ -116,20 +116,24 @@ def certify(
     twist: Iterable[float] = (0, 0, 0, 0),
     backend: Backend = "fast",
     digits: int | None = None,
+    plain_loops: bool = False,
     assurance: Assurance = "probable",
     seed: int = 1,
     threads: int = 0,
     instruction_set: str | None = None,
+    reference_truth: bool = True,
     progress: Progress = None,
 ) -> Certificate:
     """The quick suite on one field, by default a built-in one. The keywords are those of Overlap.
 
-    Past 512 sites there is no dense truth, and `left_out` says what that costs.
+    Past 512 sites there is no dense truth. The results of the fast backend are then held against those of the
+    reference, unless `reference_truth` is false. `left_out` says what was not checked.
     """
     options = overlap_options(
         s=s, time_boundary=time_boundary, backend=backend, digits=digits, assurance=assurance, seed=seed,
-        threads=threads, instruction_set=instruction_set, clover=clover, twist=twist,
+        threads=threads, instruction_set=instruction_set, clover=clover, twist=twist, plain_loops=plain_loops,
     )  # fmt: skip
+    options["reference_truth"] = bool(reference_truth)
     if links is None:
         links = built_in_field([4 if backend == "fast" else 2] * 4)
     with Listener(progress) as listener:
@@ -142,6 +146,7 @@ def certify_families(
     *,
     backend: Backend = "fast",
     digits: int | None = None,
+    plain_loops: bool = False,
     seed: int = 1,
     threads: int = 0,
     instruction_set: str | None = None,
@@ -152,8 +157,10 @@ def certify_families(
     A field depends only on the seed and its number.
     """
     options = overlap_options(
-        backend=backend, digits=digits, seed=seed, threads=threads, instruction_set=instruction_set
-    )
+        backend=backend, digits=digits, seed=seed, threads=threads, instruction_set=instruction_set,
+        plain_loops=plain_loops,
+    )  # fmt: skip
+    options["reference_truth"] = False
     with Listener(progress) as listener:
         numbers = integer("count", count), integer("first", first)
         return _certificate(_core.certify_families(*numbers, options, listener))

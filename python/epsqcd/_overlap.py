@@ -69,9 +69,11 @@ class Overlap:
         time_boundary: of the quarks.
         clover: the coefficient of the clover term in Dw; 1 at tree level.
         twist: around x, y, z and t, the quarks gain the phase exp(i pi twist).
-        backend: "fast" is single and double precision on SIMD; "reference" is MPFR, for small lattices.
+        backend: "fast" is single and double precision on SIMD; "reference" gives many digits.
         digits: of the reference backend, from 16 to 100; 30 by default.
-        assurance: how the spectral premises are established. "proved" takes up to 1296 sites.
+        plain_loops: whether the reference backend uses MPFR alone, also to search. For small lattices.
+        assurance: how the spectral premises are established. Past 1296 sites, only the index
+            can be "proved".
         failure_probability: the most that all certificates of this object may add up to.
         seed: of all random vectors.
         threads: 0 is OpenMP's default. Results do not depend on it.
@@ -94,6 +96,7 @@ class Overlap:
         twist: Iterable[float] = (0, 0, 0, 0),
         backend: Backend = "fast",
         digits: int | None = None,
+        plain_loops: bool = False,
         assurance: Assurance = "probable",
         failure_probability: float = 1e-12,
         seed: int = 1,
@@ -110,6 +113,7 @@ class Overlap:
             failure_probability=failure_probability, seed=seed, threads=threads,
             instruction_set=instruction_set, kernel_modes=kernel_modes, low_precision=low_precision,
             reduced_degree=reduced_degree, clover=clover, twist=twist, low_memory=low_memory,
+            plain_loops=plain_loops,
         )  # fmt: skip
         self._listener = Listener(progress)
         links = link_array(links)

@@ -113,6 +113,10 @@ TEST_F(Usage, MemoryIsEstimatedFirstAndAJobThatCannotFitIsRefused) {
   for (const char* size : {"10", "-1G", "G", "B"})
     expect_refusal(words + Words{"--memory-limit", size}, "neither a size");
 
+  const Words proof{"index", "unit:8x8x8x8", "--assurance", "proved"};
+  expect_refusal(proof + Words{"--memory-limit", "3G"}, "an estimated 4.0 GB");
+  expect_refusal(proof + Words{"--save-modes", at("modes.h5")}, "neither saves nor loads");
+
   // The links alone would take 155 GB, and 0.6 GB.
   expect_refusal({"propagator", "unit:128x128x128x128", "--mass", "0.1"}, "not enough memory");
   const Surroundings small{.memory = rlim_t{500} << 20};

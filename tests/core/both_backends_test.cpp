@@ -21,7 +21,7 @@ TEST(BothBackends, AgreeWithinTheirBounds) {
   const KernelParameters kernel{.s = crossing_s + 0.1};
   const auto [fast_index, fast] = index_and_propagator(fast_backend(crossing_field(), kernel));
   const auto [index, reference] =
-      index_and_propagator(reference_backend(crossing_field(), kernel, {.digits = 18}));
+      index_and_propagator(reference_backend(crossing_field(), kernel, {.digits = 18, .plain_loops = true}));
   EXPECT_EQ(fast_index, index);
   EXPECT_EQ(std::abs(index), 1);
   for (int t = 0; t < 2; ++t) {
@@ -31,6 +31,32 @@ TEST(BothBackends, AgreeWithinTheirBounds) {
       EXPECT_LT(a.bound + b.bound, 1e-3);
     }
   }
+}
+
+// So many sites have rough modes of Q and a space of low modes of D, which are found in double precision.
+TEST(BothBackends, TheReferenceSearchesWithDoublesAndBoundsWithWideNumbers) {
+  const GaugeField field = rough_field({4, 4, 2, 4}, 3, 0.5);
+  const auto fast = Overlap(fast_backend(field)).propagators({0.1}).value()[0];
+  Overlap reference(reference_backend(field));
+  const auto wide = reference.propagators({0.1}, {{.tolerance = 1e-22}}).value()[0];
+  EXPECT_LE(wide.residual, 1e-22);
+  for (int t = 0; t < 4; ++t) {
+    EXPECT_NEAR(fast.pion[t].value, static_cast<double>(wide.pion[t].value), fast.pion[t].bound);
+    EXPECT_LT(wide.pion[t].bound, 1e-19);
+  }
+  EXPECT_GT(2 * reference.cost().low_precision_applications, reference.cost().kernel_applications);
+}
+
+TEST(BothBackends, DoubleDoubleAgreesWithMpfr) {
+  const KernelParameters kernel{.s = crossing_s + 0.1, .clover = 0.5, .twist = {0.3, 0, 0, 1}};
+  const auto moduli = [&](const ReferenceOptions& options) {
+    Overlap overlap(reference_backend(crossing_field(), kernel, options));
+    return overlap.kernel_spectrum(2, 1e-24).value().eigenvalues;
+  };
+  const auto wide = moduli({});
+  const auto exact = moduli({.digits = 40});
+  const DigitsScope scope(40);
+  for (int k = 0; k < 2; ++k) EXPECT_LE(abs(wide[k].value - exact[k].value), wide[k].bound + exact[k].bound);
 }
 
 TEST(BothBackends, OnlyTheReferenceDecidesAtAKernelEigenvalueOfOneInTenToTheFifteen) {
@@ -44,11 +70,13 @@ TEST(BothBackends, OnlyTheReferenceDecidesAtAKernelEigenvalueOfOneInTenToTheFift
 
   const auto undecided = Overlap(fast_backend(field, {s})).index();
   EXPECT_NE(undecided.reason().find("cannot be told from zero"), std::string::npos);
+  EXPECT_NE(undecided.reason().find("reference backend, which takes up to an estimated"), std::string::npos);
 
-  Overlap reference(reference_backend(field, {s}, {.digits = 50}));
+  Overlap reference(reference_backend(field, {s}));
   const int index = reference.index().value();
   const auto eigenvalue = reference.kernel_spectrum(1, 1e-20).value().eigenvalues[0];
   EXPECT_NEAR(static_cast<double>(eigenvalue.value), 1e-15, 5e-16);
+  EXPECT_EQ(index, Overlap(reference_backend(field, {s}), {.assurance = Assurance::proved}).index().value());
   EXPECT_EQ(index, Overlap(fast_backend(field, {s + 1e-6 / slope})).index().value());
   EXPECT_EQ(index + 1, Overlap(fast_backend(field, {s - 1e-6 / slope})).index().value());
 }

@@ -25,9 +25,10 @@ TEST(Overlap, RefusesBadArgumentsBeforeAnyWork) {
   expect_refusal("backend", [] { Overlap<double> overlap(nullptr); });
   expect_refusal("probability", [&] { Overlap overlap(backend, {.failure_probability = 0}); });
   expect_refusal("kernel modes", [&] { Overlap overlap(backend, {.kernel_modes = -1}); });
-  expect_refusal("1296", [] {
-    Overlap overlap(one_thread(GaugeField({6, 6, 6, 7})), {.assurance = Assurance::proved});
-  });
+  Overlap large(one_thread(GaugeField({6, 6, 6, 7})), {.assurance = Assurance::proved});
+  expect_refusal("1296", [&] { static_cast<void>(large.spectrum(1)); });
+  expect_refusal("1296", [&] { static_cast<void>(large.propagators({0.1})); });
+  EXPECT_EQ(large.cost().kernel_applications, 0);
 
   Overlap overlap(backend);
   for (const int count : {0, 17}) {

@@ -26,7 +26,7 @@ class FastAccuracy : public testing::TestWithParam<Lattice> {
     for (std::int64_t site = 0; site < field_.sites(); site += 3) {
       for (int c = 0; c < 3; ++c) field_.link(site, site % 4)[c] *= GetParam().stretch;
     }
-    reference_ = reference_backend(field_, GetParam().parameters, {30, 1});
+    reference_ = reference_backend(field_, GetParam().parameters, {30, 1, true});
     x_ = reference_->random(most_, {.seed = 1});
     y_ = reference_->random(most_, {.seed = 2});
     for (const auto& field : exact(x_)) x_norms_.push_back(length(field));

@@ -32,7 +32,7 @@ SUBJECTS = {
     "core/lattice/algebra.[ch]pp": "EnclosedAlgebra.*",
     "core/certify/premises/*.cpp": "Premises.*:FactorisationBounds.*",
     "core/certify/kernel/*.cpp": "KernelBounds.*:PolynomialBounds.*",
-    "core/certify/dirac/*.cpp": "DiracBounds.*:KernelBounds.Inertia*:EigenvectorBounds.*",
+    "core/certify/dirac/*.cpp": "DiracBounds.*:Inertia.*:EigenvectorBounds.*",
     "core/certify/solution/*.cpp": "SolutionBounds.*",
     "core/physics/foreign.cpp": "ForeignBounds.*",
     "core/physics/correlators.cpp": "CorrelatorBounds.*",

@@ -19,6 +19,7 @@ CASES = [
     (lambda u, _: Overlap(u, s="0.4"), TypeError, "s must be a real number"),
     (lambda u, _: Overlap(u, backend="gpu"), InputError, "'fast' or 'reference'"),
     (lambda u, _: Overlap(u, digits=30), InputError, "needs backend='reference'"),
+    (lambda u, _: Overlap(u, plain_loops=True), InputError, "plain_loops needs backend='reference'"),
     (lambda u, _: Overlap(u, backend="reference", digits=5), InputError, "from 16 to 100"),
     (lambda u, _: Overlap(u, assurance="sure"), InputError, "'estimated', 'probable', 'proved'"),
     (lambda u, _: Overlap(u, seed=-1), InputError, "seed must be from 0"),

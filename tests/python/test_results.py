@@ -46,6 +46,17 @@ def test_correlators(stored):
     assert overlap.failure_probability == 0
 
 
+def test_the_plain_loops_agree_with_the_default_reference(smallest):
+    lowest = [
+        epsqcd.Overlap(smallest, backend="reference", plain_loops=plain, assurance="estimated")
+        .kernel_spectrum(1, 1e-22)
+        .eigenvalues[0]
+        for plain in (False, True)
+    ]
+    difference = abs(Fraction(lowest[0].digits) - Fraction(lowest[1].digits))
+    assert difference <= lowest[0].digits_bound + lowest[1].digits_bound < 1e-21
+
+
 def test_the_reference_backend_gives_its_digits_and_includes_the_rounding_to_double(smallest):
     fast = epsqcd.Overlap(smallest, kernel_modes=1)
     reference = epsqcd.Overlap(

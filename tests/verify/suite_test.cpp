@@ -25,6 +25,18 @@ TEST(Ledger, CountsTheErrorOfTheTruthAgainstTheBound) {
   EXPECT_FALSE(Ledger().certificate().passed());
 }
 
+TEST(Ledger, CountsNoTrialThatTheReferenceWasTooBluntToFail) {
+  const auto trials = [](double measured, double error) {
+    Ledger ledger;
+    ledger.record("pion", {measured, error, reference_truth}, 1);
+    return ledger.certificate();
+  };
+  EXPECT_TRUE(trials(0.5, 0.09).passed());
+  EXPECT_THAT(trials(0.5, 0.11).checks, IsEmpty());
+  EXPECT_THAT(trials(0.5, 0.11).left_out.at(0).reason, HasSubstr("not sharp enough"));
+  EXPECT_TRUE(trials(3, 1.5).checks.at(0).violated());
+}
+
 TEST(Ledger, FailsOnNumbersThatAreNotFinite) {
   for (const auto* id : {"5.9", "5.3-single"}) {
     for (const double bad : {std::nan(""), HUGE_VAL}) {
@@ -79,6 +91,20 @@ TEST(QuickSuite, PassesAndRunsTheWholeCatalogue) {
     EXPECT_GT(std::ranges::find(total.checks, id, &Check::id)->ratio(), 0.3) << id;
 }
 
+TEST(FullSuite, PassesOnFieldsThatTryTheFindersAndTheTruth) {
+  // Saved modes of D that lack one; paired modes next to a tiny mass; nearly dependent earlier solutions.
+  for (const int number : {39, 894, 996})
+    EXPECT_THAT(complaints(certify_families(1, {.fast = {.threads = 1}}, number)), IsEmpty()) << number;
+}
+
+TEST(FullSuite, HasAFieldWhoseGapIsTooSmallToSeparateItsZeroModes) {
+  SweepCase chosen = sweep_case(1, 494);
+  chosen.parameters.twist = {};
+  Overlap overlap(fast_backend(chosen.field, chosen.parameters, {.threads = 1}), {.seed = chosen.seed});
+  EXPECT_EQ(overlap.propagators({chosen.mass}).value()[0].separated_zero_modes, 0);
+  EXPECT_NE(overlap.index().value(), 0);
+}
+
 TEST(QuickSuite, SaysWhatItLeavesOutWithoutADenseTruth) {
   Trial<double> trial = small_trial(built_in_field(small_dims), {sound_machine()}, {{0.1}});
   trial.oracle.reset();
@@ -88,6 +114,35 @@ TEST(QuickSuite, SaysWhatItLeavesOutWithoutADenseTruth) {
   EXPECT_GE(certificate.checks.size(), 10);
   ASSERT_THAT(certificate.left_out, testing::Not(IsEmpty()));
   EXPECT_THAT(certificate.left_out[0].reason, HasSubstr("512 sites"));
+}
+
+TEST(QuickSuite, TakesTheReferenceAsItsTruthWithoutADenseOne) {
+  Trial<double> trial = small_trial(built_in_field(small_dims), {sound_machine()}, {{1e-6, 0.1}});
+  trial.oracle.reset();
+  trial.reference_threads = 1;
+  run_checks(trial);
+  const Certificate& certificate = trial.ledger.certificate();
+  EXPECT_THAT(complaints(certificate), IsEmpty());
+  for (const auto* id :
+       {"kernel-gap", "kernel-eigenvalues", "index", "spectrum", "zero-modes", "apply-sign", "apply-dirac",
+        "full-residual", "solution", "solution-separated", "pion", "mesons", "left-current", "weak"}) {
+    const auto check = std::ranges::find(certificate.checks, id, &Check::id);
+    ASSERT_NE(check, certificate.checks.end()) << id;
+    EXPECT_EQ(check->truth, reference_truth) << id;
+  }
+}
+
+TEST(QuickSuite, TheReferenceShowsABackendThatAppliesAnotherKernel) {
+  const Machine<double> shifted{"shifted", [](const GaugeField& links, KernelParameters kernel) {
+                                  kernel.clover += 1e-6;
+                                  return fast_backend(links, kernel, {.threads = 1});
+                                }};
+  Trial<double> trial = small_trial(built_in_field(small_dims), {shifted}, {{0.1}});
+  Overlap overlap(trial.backend);
+  check_against_reference(trial, overlap, 1);
+  for (const auto* id : {"kernel-eigenvalues", "spectrum", "zero-modes", "apply-sign", "apply-dirac",
+                         "full-residual", "solution", "pion"})
+    EXPECT_THAT(complaints(trial.ledger.certificate()), testing::Contains(id));
 }
 
 TEST(QuickSuite, IsUndecidedWhereTheSignIsUndefined) {

@@ -122,7 +122,7 @@ TEST(SparseKernel, HoldsTheReferenceToItsRoundingWithCloverAndTwist) {
   const auto source = random_source(field.dims());
   for (const int digits : {16, 30, 80}) {
     const TrueField exact = SparseKernel(field, parameters, digits + 10).apply(source);
-    const auto backend = reference_backend(field, parameters, {digits, 1});
+    const auto backend = reference_backend(field, parameters, {digits, 1, true});
     const auto scope = backend->scalar_scope();
     const auto image = backend->export_fields(backend->kernel(backend->import_fields({&source, 1})))[0];
     const double bound =

@@ -101,7 +101,8 @@ void check_parts(Trial<Real>& trial) {
   if (plan.includes(Topic::sign_function))
     ledger.attempt("sign function", [&] { check_sign_functions(trial, context, good); });
   ledger.attempt("inertia", [&] {
-    ledger.record_equal("index-inertia", prove_index(sign)->index, trial.truth().index(), lapack_truth);
+    const auto proved = prove_index(context, kernel.modes, kernel.gap->edge);
+    ledger.record_equal("index-inertia", proved->index, trial.truth().index(), lapack_truth);
   });
   if (plan.includes(Topic::low_modes))
     ledger.attempt("low modes of D", [&] { check_low_modes(trial, context, Dirac<Real>(sign, 0)); });
@@ -116,6 +117,8 @@ Certificate run_on(std::vector<Machine<Real>> machines, const GaugeField& field,
     const bool in_mpfr = options.reference_digits && field.sites() <= max_multiprecision_sites;
     trial.oracle.emplace(field, parameters, in_mpfr ? DenseMethod::multiprecision : DenseMethod::refined,
                          std::min(options.reference_digits.value_or(0) + 20, max_digits));
+  } else if (options.reference_truth && !options.reference_digits) {
+    trial.reference_threads = options.fast.threads;
   }
   const auto scope = trial.backend->scalar_scope();
   const TruthThreads threads(options.fast.threads);
@@ -134,14 +137,24 @@ void run_checks(Trial<Real>& trial) {
     if (!ledger.attempt("ground truth", [&] { survey(ledger, trial.truth()); })) return;
   } else {
     ledger.leave_out(
-        "Lemmas 5.1 and 5.2, the errors of the operators, sections 6 to 9, and the errors of spectra, index, "
-        "zero modes, solutions and correlators",
+        trial.reference_threads
+            ? "Lemmas 5.1 and 5.2, the steps of sections 6 to 9, the refusals, the inertia, the norm of Q, "
+              "and "
+              "the eigenvectors and averages"
+            : "Lemmas 5.1 and 5.2, the errors of the operators, sections 6 to 9, and the errors of spectra, "
+              "index, zero modes, solutions and correlators",
         fmt::format("a dense ground truth is limited to {} sites, and the field has {}", max_dense_sites,
                     trial.field.sites()));
   }
   ledger.attempt("low modes of Q", [&] { check_parts(trial); });
   Overlap<Real> overlap(trial.backend, trial.settings);
   check_results(trial, overlap);
+  if constexpr (std::is_same_v<Real, double>) {
+    if (trial.reference_threads) {
+      check_against_reference(trial, overlap, *trial.reference_threads);
+      return;
+    }
+  }
   if (trial.plan.includes(Topic::solves)) check_solves(trial, overlap);
   if (trial.oracle && trial.plan.includes(Topic::low_modes)) check_low_mode_results(trial, overlap);
 }
@@ -152,9 +165,10 @@ template void run_checks(Trial<Multiprecision>&);
 Certificate run_suite(const GaugeField& field, const KernelParameters& parameters,
                       const CertifyOptions& options, const Plan& plan, const std::string& name) {
   check_settings(field.dims(), options.settings);
+  check_dense_proofs(field.dims(), options.settings);
   const DefaultArithmetic arithmetic;
   if (options.reference_digits) {
-    const ReferenceOptions reference{*options.reference_digits, options.fast.threads};
+    const ReferenceOptions reference{*options.reference_digits, options.fast.threads, options.plain_loops};
     const auto make = [reference](const GaugeField& links, const KernelParameters& kernel) {
       return reference_backend(links, kernel, reference);
     };

@@ -158,4 +158,7 @@ void check_propagator(Trial<Real>& trial, const Propagator<Real>& propagator, co
 template <class Real>
 void check_solves(Trial<Real>& trial, Overlap<Real>& overlap);
 
+/// The spectra, the operators, the zero modes and the propagators, with the reference backend as their truth.
+void check_against_reference(Trial<double>& trial, Overlap<double>& overlap, int threads);
+
 }  // namespace epsqcd::verify

@@ -92,6 +92,12 @@ void choose_field(SweepCase& chosen, Dice& dice, int number) {
       if (dice.below(2) == 0)
         chosen.field =
             gauge_transformed(chosen.field, random_gauge_transformation(chosen.field.dims(), dice.bits()));
+      if (number / 50 % 2 == 1) {
+        chosen.family = "nearly degenerate";
+        roughen(chosen, dice, 1e-9, 1e-2);
+        // Without this, D has nearly zero modes of both chiralities, at which double precision often ends.
+        if (number / 100 % 8 != 0) chosen.parameters.twist = {0.5, 0.5, 0.5, 0};
+      }
       break;
     case 5:
     case 6:

@@ -77,6 +77,11 @@ namespace verify {
 void Ledger::record(std::string_view id, const Measurement& measurement, double bound,
                     std::string_view where) {
   const CatalogueEntry& entry = catalogue()[catalogue_position(id)];
+  if (measurement.truth == reference_truth && measurement.error > 0.1 * bound &&
+      measurement.value - measurement.error <= bound) {
+    leave_out(id, "in some trials the reference was not sharp enough to fail it");
+    return;
+  }
   Check check{.id = std::string(id),
               .statement = std::string(entry.statement),
               .estimate = entry.estimate,

@@ -8,6 +8,8 @@
 
 namespace epsqcd::verify {
 
+inline constexpr std::string_view reference_truth = "reference backend";
+
 struct Measurement {
   double value;
   double error;            ///< of the truth
@@ -19,7 +21,8 @@ class Ledger {
   /// `field` goes before the place of each trial.
   explicit Ledger(std::string field = "") : field_(std::move(field)) { certificate_.fields = 1; }
 
-  /// One trial of a check of the catalogue.
+  /// One trial of a check of the catalogue. Against the reference backend, it is left out if the error of
+  /// that is above a tenth of the bound, unless it fails even so.
   void record(std::string_view id, const Measurement& measurement, double bound, std::string_view where = "");
   void record_equal(std::string_view id, int found, int exact, std::string_view truth);
 

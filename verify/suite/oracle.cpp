@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include "core/lattice/geometry.hpp"
+#include "core/require.hpp"
 
 namespace epsqcd::verify {
 
@@ -99,7 +100,10 @@ Known Oracle::dirac(const Columns& fields, double mass, double bound) const {
 Known Oracle::solve(const Columns& sources, double mass) const {
   // A thousandth of the tolerance of the solves. At the largest mass, rounding is their only error.
   const double enough = mass < radius_ ? 1e-13 : 0;
-  return each_column(sources, [&](const auto& source) { return truth_->solve(source, mass, enough); });
+  Known known = each_column(sources, [&](const auto& source) { return truth_->solve(source, mass, enough); });
+  require_premise(known.error < 1e-10 * length(known.value),
+                  "the solve of the ground truth did not converge");
+  return known;
 }
 
 const Known& Oracle::propagator(double mass) {

@@ -129,6 +129,32 @@ void check_zero_modes(Trial<Real>& trial, Overlap<Real>& overlap) {
   }
 }
 
+/// Spoils a list of saved vectors in one of five ways.
+template <class Real>
+void spoil(Trial<Real>& trial, std::vector<QuarkField<Real>>& vectors, int way) {
+  if (vectors.size() < 2) return;
+  if (way == 0) vectors.erase(vectors.begin());
+  if (way == 1) vectors[0] = vectors[1];
+  if (way == 2) vectors[0] = field_of<Real>(trial.random(1));
+  if (way == 3) std::ranges::reverse(vectors);
+  if (way == 4) {
+    for (auto& vector : vectors) vector = field_of<Real>(blend(1, rounded(vector), 1e-6, trial.random(1)));
+  }
+}
+
+template <class Real>
+void check_spoiled_modes(Trial<Real>& trial, Overlap<Real>& overlap) {
+  SavedModes<Real> saved = overlap.kernel_modes().value();
+  const int way = trial.plan.turn.value_or(0) / 4;
+  spoil(trial, saved.vectors, way % 5);
+  spoil(trial, saved.dirac_modes, way / 5 % 5);
+  Overlap<Real> misled(trial.backend, trial.settings);
+  misled.start_from(saved);
+  check_dirac_spectrum(trial, misled.spectrum(2).value());
+  check_kernel_spectrum(trial, misled.kernel_spectrum(4).value());
+  trial.ledger.cover("spoiled saved modes");
+}
+
 }  // namespace
 
 template <class Real>
@@ -157,6 +183,12 @@ void check_dirac_spectrum(Trial<Real>& trial, const DiracSpectrum<Real>& spectru
   const Sector sector = regular_sector(oracle.index());
   const int paired = oracle.zero_modes(sector);
   trial.ledger.record_equal("index", spectrum.index, oracle.index(), lapack_truth);
+  const double disputed = oracle.value(operator_of(sector), std::min(paired, spectrum.paired_zero_modes));
+  if (paired != spectrum.paired_zero_modes && std::abs(disputed) > 1e-14 &&
+      std::abs(disputed) < 4 * oracle.error(operator_of(sector))) {
+    trial.ledger.leave_out("spectrum", "the ground truth cannot tell an eigenvalue of D from zero");
+    return;
+  }
   trial.ledger.record_equal("paired-zero-modes", spectrum.paired_zero_modes, paired, lapack_truth);
   const double accuracy = 1e-3 * least_bound_of(spectrum.eigenvalues) * oracle.dirac_gap() / trial.top();
   const int count = paired + static_cast<int>(spectrum.eigenvalues.size());
@@ -180,6 +212,7 @@ void check_results(Trial<Real>& trial, Overlap<Real>& overlap) {
   if (trial.oracle && spectra) {
     ledger.attempt("spectrum of D", [&] { check_dirac_spectrum(trial, overlap.spectrum(2).value()); });
     ledger.attempt("zero modes", [&] { check_zero_modes(trial, overlap); });
+    ledger.attempt("spoiled saved modes", [&] { check_spoiled_modes(trial, overlap); });
   }
   if (free && spectra) {
     ledger.attempt("free field", [&] {

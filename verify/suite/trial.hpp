@@ -47,6 +47,8 @@ struct Trial {
   std::optional<Oracle> oracle{};  ///< if the lattice is small enough
   std::shared_ptr<Backend<Real>> backend = machines.at(0).backend(field, parameters);
   std::uint32_t streams = 1000;  ///< the lower ones make gauge fields
+  /// If set, the reference backend on so many threads stands in for the oracle.
+  std::optional<int> reference_threads{};
 
   [[nodiscard]] Oracle& truth() {
     if (!oracle) throw std::logic_error("this check needs a dense ground truth");

@@ -214,8 +214,10 @@ class DenseTruth final : public GroundTruth {
     for (const Hermitian which : {Hermitian::plus, Hermitian::minus}) {
       const DoubleEigensystem& sector = in_double(which);
       std::vector<double> factors = sector.values;
+      // Beside a mass that is not itself tiny, even an uncertain eigenvalue is a better guess than zero.
+      const double noise = mass > 3e-7 ? std::min(sector.error, 1e-14) : sector.error;
       for (double& factor : factors) {
-        const double value = factor > sector.error ? factor : 0;
+        const double value = factor > noise ? factor : 0;
         factor = 1 / (mass * mass + (diameter - mass * mass / diameter) * value);
       }
       const Matrix<double> part = sector.apply(factors, chiral_rows(which, column, 0, 1));

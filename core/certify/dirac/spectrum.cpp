@@ -66,11 +66,9 @@ Established<DiracSpectrum<Real>> certify_dirac_spectrum(const Established<DiracI
   if (paired > 0) result.paired_zero_bound = regular->modes[paired - 1].upper;
   for (int j = paired; j < paired + count; ++j) {
     const DiracModulus<Real>& mode = regular->modes[j];
-    require_premise(
-        has_accuracy(mode, accuracy),
-        "rounding limits the eigenvalue {:.3e} of D to +- {:.1e}; ask for less accuracy, or use the "
-        "reference backend with more digits",
-        to_double(mode.modulus.value), mode.modulus.bound);
+    require_precision(has_accuracy(mode, accuracy),
+                      "rounding limits the eigenvalue {:.3e} of D to +- {:.1e}; ask for less accuracy",
+                      to_double(mode.modulus.value), mode.modulus.bound);
     result.eigenvalues.push_back(mode.modulus);
   }
   return Seal::on(std::move(result));

@@ -31,11 +31,10 @@ Established<ProjectorError> bound_projector_error(const Established<KernelModes<
   Interval least_minus = gap->edge;
   for (int k = 0; k < gap->count; ++k) {
     const double lower = least_modulus_of(*modes, k);
-    require_premise(
-        lower > 0,
-        "Q has an eigenvalue {:.1e} +- {:.1e} that cannot be told from zero, so its sign is unknown; "
-        "change s, or use the reference backend with more digits",
-        to_double(modes->values[k]), modes->radius);
+    require_precision(lower > 0,
+                      "Q has an eigenvalue {:.1e} +- {:.1e} that cannot be told from zero, so its sign is "
+                      "unknown; change s",
+                      to_double(modes->values[k]), modes->radius);
     Interval& least = modes->values[k] > 0 ? least_plus : least_minus;
     least = min(least, lower);
   }

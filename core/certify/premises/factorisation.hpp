@@ -3,8 +3,9 @@
 
 #include <complex>
 #include <limits>
-#include <optional>
+#include <vector>
 
+#include "core/numerics/interval.hpp"
 #include "core/numerics/lapack.hpp"
 
 namespace epsqcd {
@@ -27,10 +28,35 @@ struct DenseArithmetic {
 /// True only if every matrix of the enclosure is positive definite. False proves nothing.
 [[nodiscard]] bool prove_positive_definite(HermitianEnclosure matrix, const DenseArithmetic& arithmetic = {});
 
-/// The number of positive eigenvalues less the number of negative ones, for each matrix of the enclosure that
-/// has no eigenvalue of modulus below `least_modulus`. Empty if the factorisation is not accurate enough to
-/// tell.
-[[nodiscard]] std::optional<int> prove_signature(HermitianEnclosure matrix, double least_modulus,
-                                                 const DenseArithmetic& arithmetic = {});
+/// A term of a large hermitian matrix that is zero outside the rows and columns of a few variables.
+struct Front {
+  std::vector<int> variables;
+  Matrix<double> entries;  ///< only the lower triangle and the real part of the diagonal count
+};
+
+/// Factorises a sum of fronts, in which each variable occurs at most twice. Once each has been eliminated,
+/// a matrix within error() of the sum has positive() and negative() eigenvalues, and no others.
+///
+/// Undecided if an entry is not finite, or the sign of a pivot cannot be told.
+class FrontalFactors {
+ public:
+  explicit FrontalFactors(int variables, const DenseArithmetic& arithmetic = {})
+      : arithmetic_(arithmetic), row_errors_(variables) {}
+
+  /// Eliminates the first `count` variables, which no other front may have, and returns what is left.
+  [[nodiscard]] Front eliminate(const Front& front, int count);
+  /// Adds two fronts, and eliminates the variables that they share.
+  [[nodiscard]] Front join(Front a, Front b);
+
+  [[nodiscard]] int positive() const { return positive_; }
+  [[nodiscard]] int negative() const { return negative_; }
+  [[nodiscard]] Interval error() const;  ///< in the 2-norm
+
+ private:
+  DenseArithmetic arithmetic_;
+  std::vector<Interval> row_errors_;  ///< the row sums of a symmetric majorant of the error
+  int positive_ = 0;
+  int negative_ = 0;
+};
 
 }  // namespace epsqcd

@@ -1,170 +1,152 @@
-// The signature from L D L^+ and a bound on its residual. docs/factorisations.md has the proof.
+// L D L^+ of a sum of fronts, and a bound on its residual. docs/factorisations.md has the proof.
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
-#include <vector>
 
 #include "core/certify/premises/factorisation.hpp"
-#include "core/numerics/interval.hpp"
+#include "core/numerics/hermitian.hpp"
+#include "core/require.hpp"
 
 namespace epsqcd {
 namespace {
 
-// |Re z| + |Im z|. It bounds the modulus, and that of a product is at most the product of those of the
-// factors.
-double taxicab(std::complex<double> z) { return std::abs(z.real()) + std::abs(z.imag()); }
-
-// A permuted hermitian matrix A and its factors, all in the storage of the matrix.
-class IndefiniteFactors {
- public:
-  IndefiniteFactors(Matrix<double> lower, const DenseArithmetic& arithmetic)
-      : storage_(std::move(lower)), diagonal_(storage_.rows()) {
-    for (int j = 0; j < size(); ++j) {
-      storage_(j, j) = diagonal_[j] = storage_(j, j).real();
-      for (int i = j + 1; i < size(); ++i) storage_(j, i) = std::conj(storage_(i, j));
+// The first `count` columns of L, and that part of D, for a matrix whose first `count` rows are permuted.
+struct PartialFactors : lapack::Pivoting {
+  PartialFactors(const Matrix<double>& a, int count, const DenseArithmetic& arithmetic)
+      : l(a.part(0, 0, a.rows(), count)) {
+    for (int k = 0; k < count; ++k) l(k, k).imag(0);
+    static_cast<Pivoting&>(*this) = arithmetic.factorise_indefinite(l);
+    for (int k = 0; k < count; ++k) {
+      pivots.push_back(l(k, k).real());
+      for (int i = 0; i <= k; ++i) l(i, k) = i == k ? 1 : 0;
     }
-    pivoting_ = arithmetic.factorise_indefinite(storage_);
-  }
-
-  [[nodiscard]] int size() const { return storage_.rows(); }
-  [[nodiscard]] const Matrix<double>& storage() const { return storage_; }
-
-  // Whether the order is a permutation, and the blocks of D fit side by side.
-  [[nodiscard]] bool is_well_formed() const {
-    std::vector<int> rows(size());
+    std::vector<int> rows(count);
     std::iota(rows.begin(), rows.end(), 0);
-    const auto fits = [this](int k) { return partner(k) < size() && partner(partner(k)) == k; };
-    return std::ranges::is_permutation(rows, pivoting_.order) && std::ranges::all_of(rows, fits);
+    const auto fits = [&](int k) { return partner(k) < count && partner(partner(k)) == k; };
+    require_premise(std::ranges::is_permutation(rows, order) && std::ranges::all_of(rows, fits),
+                    "LAPACK's pivots are malformed");
   }
 
-  [[nodiscard]] std::complex<double> original(int i, int j) const {
-    const int row = pivoting_.order[i];
-    const int column = pivoting_.order[j];
-    if (row == column) return diagonal_[row];
-    return row < column ? storage_(row, column) : std::conj(storage_(column, row));
-  }
-  // L(i, j)
-  [[nodiscard]] std::complex<double> triangular(int i, int j) const {
-    return i > j ? storage_(i, j) : i == j ? 1 : 0;
-  }
-  // D(k, k)
-  [[nodiscard]] double pivot(int k) const { return storage_(k, k).real(); }
-  // The other row of the 2x2 block of row k, or k itself.
-  [[nodiscard]] int partner(int k) const {
-    return pivoting_.starts_pair.at(k) ? k + 1 : k > 0 && pivoting_.starts_pair.at(k - 1) ? k - 1 : k;
-  }
-  // D(partner(k), k), or 0 without a partner.
-  [[nodiscard]] std::complex<double> coupling(int k) const {
-    if (partner(k) == k) return 0;
-    return partner(k) > k ? pivoting_.subdiagonal[k] : std::conj(pivoting_.subdiagonal[k - 1]);
+  // The row of the matrix that row i of L belongs to.
+  [[nodiscard]] int row(int i) const { return i < l.columns() ? order[i] : i; }
+  // The sign of the eigenvalue of D that row k stands for.
+  [[nodiscard]] bool is_positive(int k) const {
+    const Interval determinant =
+        Interval(pivots[k]) * pivots[partner(k)] - square(coupling(k).real()) - square(coupling(k).imag());
+    if (determinant.upper() < 0) return partner(k) > k;
+    require_premise(determinant.lower() > 0, "a pivot cannot be told from zero");
+    return pivots[k] > 0;
   }
 
- private:
-  Matrix<double> storage_;
-  std::vector<double> diagonal_;
-  lapack::Pivoting pivoting_;
+  Matrix<double> l;
+  std::vector<double> pivots;
 };
 
-std::optional<int> signature_of_pivots(const IndefiniteFactors& factors) {
-  int signature = 0;
-  for (int k = 0; k < factors.size(); ++k) {
-    const double pivot = factors.pivot(k);
-    if (factors.partner(k) != k) {
-      const Interval determinant = Interval(pivot) * factors.pivot(factors.partner(k)) -
-                                   square(factors.coupling(k).real()) - square(factors.coupling(k).imag());
-      if (determinant.upper() < 0) continue;
-      if (!(determinant.lower() > 0)) return std::nullopt;
-    }
-    if (!(std::abs(pivot) > 0)) return std::nullopt;
-    signature += pivot > 0 ? 1 : -1;
+// Rows `first` and below of `width` columns of A - L D L^+, from column `first` on.
+Matrix<double> residual_panel(const Matrix<double>& a, const PartialFactors& factors, int first, int width) {
+  const Matrix<double>& l = factors.l;
+  const int terms = std::min(first + width + 1, l.columns());
+  Matrix<double> scaled(width, terms);  // these rows of L D
+  for (int k = 0; k < terms; ++k) {
+    const auto [partner, coupling] = std::pair(factors.partner(k), factors.coupling(k));
+    for (int j = 0; j < width; ++j)
+      scaled(j, k) = l(first + j, k) * factors.pivots[k] + l(first + j, partner) * coupling;
   }
-  return signature;
-}
-
-// Rows `first` and below of the columns `first` to `end` - 1 of A - L D L^+. No block of D crosses the ends.
-Matrix<double> residual_panel(const IndefiniteFactors& factors, int first, int end) {
-  const int height = factors.size() - first;
-  const int width = end - first;
-  Matrix<double> scaled(width, end);  // these rows of L D
-  for (int k = 0; k < end; ++k) {
-    for (int j = 0; j < width; ++j) {
-      scaled(j, k) = factors.triangular(first + j, k) * factors.pivot(k) +
-                     factors.triangular(first + j, factors.partner(k)) * factors.coupling(k);
-    }
-  }
-  Matrix<double> residual(height, width);
-  Matrix<double> panel(height, width);
+  Matrix<double> residual(a.rows() - first, width);
   for (int j = 0; j < width; ++j) {
-    for (int i = 0; i < height; ++i) {
-      residual(i, j) = factors.original(first + i, first + j);
-      panel(i, j) = factors.triangular(first + i, first + j);
-    }
+    for (int i = j; i < residual.rows(); ++i)
+      residual(i, j) = hermitian_entry(a, factors.row(first + i), factors.row(first + j));
   }
-  lapack::add_product(residual, -1, {factors.storage(), first, 0, height, first},
-                      lapack::Factor(scaled, 0, 0, width, first).adjoint());
-  lapack::add_product(residual, -1, panel, lapack::Factor(scaled, 0, first, width, width).adjoint());
+  lapack::add_product(residual, -1, {l, first, 0, residual.rows(), terms}, lapack::Factor(scaled).adjoint());
   return residual;
 }
 
-// The row sums of the computed residual, made hermitian from its lower triangle.
-std::vector<double> residual_row_sums(const IndefiniteFactors& factors) {
-  constexpr int panel_width = 192;
-  std::vector<double> sums(factors.size());
-  for (int first = 0, end = 0; first < factors.size(); first = end) {
-    end = std::min(first + panel_width, factors.size());
-    end = std::max(end, factors.partner(end - 1) + 1);
-    const Matrix<double> residual = residual_panel(factors, first, end);
-    for (int j = 0; j < residual.columns(); ++j) {
-      for (int i = j; i < residual.rows(); ++i) {
-        sums[first + i] += taxicab(residual(i, j));
-        if (i != j) sums[first + j] += taxicab(residual(i, j));
-      }
-    }
+// Adds the row sums of |L| |D| |L|^T, and returns the sum of all entries of |L| and |D|.
+double add_factor_sums(const PartialFactors& factors, std::vector<double>& sums) {
+  const Matrix<double>& l = factors.l;
+  std::vector<double> columns(l.columns());
+  for (int k = 0; k < l.columns(); ++k) {
+    for (int i = k; i < l.rows(); ++i) columns[k] += taxicab(l(i, k));
   }
-  return sums;
-}
-
-// Bounds the 2-norm of A - L D L^+ by the largest row sum of a symmetric majorant.
-Interval bound_factorisation_residual(const IndefiniteFactors& factors, const DenseArithmetic& arithmetic) {
-  const int size = factors.size();
-  std::vector<double> column_sums(size);  // of |L|
-  std::vector<double> magnitudes(size);   // the row sums of |A| + |L| |D| |L|^T
-  for (int k = 0; k < size; ++k) {
-    for (int i = k; i < size; ++i) column_sums[k] += taxicab(factors.triangular(i, k));
+  double total = 0;
+  for (int k = 0; k < l.columns(); ++k) {
+    const auto [pivot, coupling] = std::pair(std::abs(factors.pivots[k]), taxicab(factors.coupling(k)));
+    const double weight = pivot * columns[k] + coupling * columns[factors.partner(k)];
+    for (int i = k; i < l.rows(); ++i) sums[factors.row(i)] += taxicab(l(i, k)) * weight;
+    total += columns[k] + pivot + coupling;
   }
-  double total = 1 + std::accumulate(column_sums.begin(), column_sums.end(), 0.0);
-  for (int k = 0; k < size; ++k) {
-    const double pivot = std::abs(factors.pivot(k));
-    const double coupling = taxicab(factors.coupling(k));
-    const double weight = pivot * column_sums[k] + coupling * column_sums[factors.partner(k)];
-    for (int i = k; i < size; ++i) magnitudes[i] += taxicab(factors.triangular(i, k)) * weight;
-    for (int i = 0; i < size; ++i) magnitudes[k] += taxicab(factors.original(i, k));
-    total += pivot + coupling;
-  }
-  const std::vector<double> computed = residual_row_sums(factors);
-  const Interval growth = rounding_growth(2.0 * size + 8, arithmetic.unit);
-  Interval largest = 0;
-  for (int i = 0; i < size; ++i) largest = max(largest, computed[i] + growth * magnitudes[i]);
-  const Interval underflow = square(8.0 * size) * arithmetic.underflow * total * total;
-  return largest * (1 + rounding_growth(4.0 * size + 16, arithmetic.unit)) + underflow;
+  return total;
 }
 
 }  // namespace
 
-std::optional<int> prove_signature(HermitianEnclosure matrix, double least_modulus,
-                                   const DenseArithmetic& arithmetic) {
-  const Matrix<double>& a = matrix.entries;
-  if (a.rows() != a.columns() || !(matrix.error >= 0 && matrix.error < least_modulus)) return std::nullopt;
-  for (int j = 0; j < a.columns(); ++j) {
-    double sum = std::abs(a(j, j).real());
-    for (int i = j + 1; i < a.rows(); ++i) sum += taxicab(a(i, j));
-    if (!std::isfinite(sum)) return std::nullopt;
+// The residual of the other variables is the Schur complement. It is handed on, and only its rounding counts.
+Front FrontalFactors::eliminate(const Front& front, int count) {
+  constexpr int panel_width = 192;
+  const Matrix<double>& a = front.entries;
+  const int size = a.rows();
+  std::vector<double> magnitudes(size);  // the row sums of |A| + |L| |D| |L|^T
+  for (int j = 0; j < size; ++j) {
+    for (int i = j; i < size; ++i) add_to_rows(magnitudes, i, j, hermitian_entry(a, i, j));
+    require_premise(std::isfinite(magnitudes[j]), "a matrix that is to be factorised is not finite");
   }
-  const IndefiniteFactors factors(std::move(matrix.entries), arithmetic);
-  if (!factors.is_well_formed()) return std::nullopt;
-  if (!((bound_factorisation_residual(factors, arithmetic) + matrix.error).upper() < least_modulus))
-    return std::nullopt;
-  return signature_of_pivots(factors);
+  const PartialFactors factors(a, count, arithmetic_);
+  for (int k = 0; k < count; ++k) ++(factors.is_positive(k) ? positive_ : negative_);
+  const double total = 1 + add_factor_sums(factors, magnitudes);
+
+  Front rest{{front.variables.begin() + count, front.variables.end()}, {size - count, size - count}};
+  std::vector<double> computed(size);  // the row sums of the residual
+  for (int first = 0; first < size; first += panel_width) {
+    const Matrix<double> panel = residual_panel(a, factors, first, std::min(panel_width, size - first));
+    for (int j = first; j < first + panel.columns(); ++j) {
+      for (int i = j; i < size; ++i) {
+        if (j < count) add_to_rows(computed, factors.row(i), factors.row(j), panel(i - first, j - first));
+        if (j >= count) rest.entries(i - count, j - count) = panel(i - first, j - first);
+      }
+    }
+  }
+  const Interval growth = rounding_growth(2.0 * count + 8, arithmetic_.unit);
+  const Interval summing = 1 + rounding_growth(4.0 * size + 16, arithmetic_.unit);
+  const Interval underflow = square(8.0 * size) * arithmetic_.underflow * total * total;
+  for (int i = 0; i < size; ++i)
+    row_errors_.at(front.variables[i]) += (computed[i] + growth * magnitudes[i]) * summing + underflow;
+  return rest;
+}
+
+Front FrontalFactors::join(Front a, Front b) {
+  std::map<int, int> occurrences;
+  for (const Front* part : {&a, &b}) {
+    for (const int variable : part->variables) ++occurrences[variable];
+  }
+  std::vector<int> variables;
+  std::map<int, int> place;
+  for (const int times : {2, 1}) {
+    for (const auto& [variable, occurs] : occurrences) {
+      if (occurs == times) place.emplace(variables.emplace_back(variable), place.size());
+    }
+  }
+  const auto size = static_cast<int>(variables.size());
+  const int shared = a.entries.rows() + b.entries.rows() - size;
+  Front sum{std::move(variables), {size, size}};
+  for (Front* part : {&a, &b}) {
+    std::vector<int> to = part->variables;
+    for (int& variable : to) variable = place.at(variable);
+    for (int j = 0; j < std::ssize(to); ++j) {
+      for (int i = j; i < std::ssize(to); ++i) {
+        const auto [column, row] = std::minmax(to[i], to[j]);
+        sum.entries(row, column) += to[i] < to[j] ? std::conj(part->entries(i, j)) : part->entries(i, j);
+      }
+    }
+    *part = {};
+  }
+  return eliminate(sum, shared);
+}
+
+Interval FrontalFactors::error() const {
+  Interval largest = 0;
+  for (const Interval& row : row_errors_) largest = max(largest, row);
+  return largest;
 }
 
 }  // namespace epsqcd

@@ -69,10 +69,9 @@ SolveReport Equation<Real>::judge(double tolerance) const {
     report.residual = std::max(report.residual, relative);
     if (relative <= tolerance) continue;
     report.tolerance_reached = false;
-    require_premise(
+    require_precision(
         (residuals_[j] / sizes[j]).upper() <= tolerance,
-        "rounding stops the certified residual at {:.1e}, above the tolerance of {:.1e}; raise the "
-        "tolerance, or use the reference backend with more digits",
+        "rounding stops the certified residual at {:.1e}, above the tolerance of {:.1e}; raise the tolerance",
         relative, tolerance);
   }
   return report;

@@ -34,8 +34,9 @@ SignFunction<Real>::SignFunction(const Context<Real>& context, const Established
   if (!rough || rough->vectors.size() <= modes->basis.size() || !(rough->edge < std::pow(gap->norm / 2, 2)))
     return;
   rough_ = std::move(rough);
-  exact_in_rough_ = context.backend().gram(rough_->vectors, low_precision_modes_);
-  rough_kernel_ = context.backend().gram(rough_->vectors, context.backend().kernel(rough_->vectors));
+  exact_in_rough_ = converted_matrix<double>(context.backend().gram(rough_->vectors, low_precision_modes_));
+  rough_kernel_ = converted_matrix<double>(
+      context.backend().gram(rough_->vectors, context.backend().kernel(rough_->vectors)));
 }
 
 template <class Real>
@@ -89,27 +90,27 @@ template <class Real>
 RoughSign<Real> SignFunction<Real>::rough_sign(double delta) const {
   const double norm = this->gap()->norm;
   const double eps = rough_edge_share * rough_->edge / (norm * norm);
-  const auto polynomial = sign_polynomial<Real>(eps, delta);
+  const auto polynomial = sign_polynomial<double>(eps, delta);
   KernelSeries<Real> series{norm, eps, Table<Real>(polynomial->degree() + 1, 1)};
   for (int k = 0; k <= polynomial->degree(); ++k)
-    series.coefficients(k, 0) = polynomial->coefficients[k] / Real(norm);
+    series.coefficients(k, 0) = polynomial->coefficients[k] / norm;
   const auto lacking = [&](double modulus) {
     const double x = modulus / norm;
     if (x * x >= eps) return 0.0;
     const double angle = std::acosh((1 + eps - 2 * x * x) / (1 - eps));
     double value = 0;
     for (int k = 0; k <= polynomial->degree(); ++k)
-      value += to_double(polynomial->coefficients[k]) * (k % 2 == 0 ? 1 : -1) * std::cosh(k * angle);
+      value += polynomial->coefficients[k] * (k % 2 == 0 ? 1 : -1) * std::cosh(k * angle);
     return std::max(1 - x * value, 0.0);
   };
 
   const int exact = exact_in_rough_.columns();
-  Matrix<Real> weighted = exact_in_rough_;
+  Matrix<double> weighted = exact_in_rough_;
   for (int k = 0; k < exact; ++k) {
-    const Real weight = this->signs()[k] * lacking(std::abs(to_double(this->modes()->values[k])));
+    const double weight = this->signs()[k] * lacking(std::abs(to_double(this->modes()->values[k])));
     for (int i = 0; i < weighted.rows(); ++i) weighted(i, k) *= weight;
   }
-  Matrix<Real> correction = product(weighted, adjoint(exact_in_rough_));
+  Matrix<double> correction = product(weighted, adjoint(exact_in_rough_));
   std::vector<double> roots(correction.rows());
   for (int j = exact; j < correction.rows(); ++j) {
     const double modulus = std::max(std::sqrt(std::abs(rough_->squares[j])), this->gap()->edge);
@@ -117,7 +118,7 @@ RoughSign<Real> SignFunction<Real>::rough_sign(double delta) const {
   }
   for (int j = exact; j < correction.rows(); ++j) {
     for (int i = exact; i < correction.rows(); ++i)
-      correction(i, j) += rough_kernel_(i, j) * Real(roots[i] * roots[j]);
+      correction(i, j) += rough_kernel_(i, j) * (roots[i] * roots[j]);
   }
   return {std::move(series), std::move(correction)};
 }
@@ -143,7 +144,7 @@ Block SignFunction<Real>::approx_apply(const Block& block, const SignLevel<Real>
     const Block& source = x.size() > 0 ? x : block;
     Block y = backend.kernel(backend.series(level.rough->series, source, nullptr));
     backend.add_product(y, rough_->vectors,
-                        product(level.rough->correction, backend.gram(rough_->vectors, source)));
+                        rough_product(level.rough->correction, backend.gram(rough_->vectors, source)));
     return x.size() > 0 ? algebra.convert(y, block.precision()) : std::move(y);
   }
   const Block& modes =

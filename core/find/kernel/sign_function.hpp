@@ -14,7 +14,7 @@ namespace epsqcd {
 template <class Real>
 struct RoughSign {
   KernelSeries<Real> series;
-  Matrix<Real> correction;
+  Matrix<double> correction;
 };
 
 /// A polynomial and a precision.
@@ -63,8 +63,8 @@ class SignFunction final : public EnclosedSign<Real> {
 
   Block low_precision_modes_;
   std::shared_ptr<const RoughModes> rough_;
-  Matrix<Real> exact_in_rough_;  ///< W^+ V
-  Matrix<Real> rough_kernel_;    ///< W^+ Q W
+  Matrix<double> exact_in_rough_;  ///< W^+ V
+  Matrix<double> rough_kernel_;    ///< W^+ Q W
   mutable std::map<int, std::shared_ptr<const RoughSign<Real>>> rough_ladder_;
   mutable std::map<int, Established<SignPolynomial<Real>>> ladder_;
 };

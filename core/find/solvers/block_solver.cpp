@@ -23,6 +23,8 @@ constexpr double near_goal = 10;
 constexpr int most_near_misses = 2;
 /// Below this part of its radius, the centre of a residual means nothing.
 constexpr double meaningful_share = 0.01;
+/// A start whose residual is uncertain by this part of the source is worse than none.
+constexpr double most_inherited_error = 0.1;
 /// Block CG knows its residual only roughly, so it aims this far below the goal.
 constexpr double aim_share = 0.8;
 /// The error of an image in units of the goal. The norm of Dm multiplies it twice in the residual.
@@ -57,7 +59,14 @@ class BlockSolver<Real>::SectorSolve {
     Established<Preimages> known = modes_;
     for (const auto& kept : solver_->kept_[sector_ == Sector::minus])
       known = join_preimages(*algebra_, known, kept);
+    const bool has_earlier = known->fields.size() > modes_->fields.size();
     improve(std::exchange(known, Established<Preimages>()));
+    // Nearly dependent earlier solutions get large coefficients, which magnify their errors.
+    if (has_earlier &&
+        largest_ratio(residual().radii, algebra_->approx_norms(source_)) > most_inherited_error) {
+      y_ = added_;
+      improve(modes_);
+    }
     double promised = std::numeric_limits<double>::infinity();
     for (int near_misses = 0;;) {
       Enclosure left = residual();
@@ -168,22 +177,27 @@ class BlockSolver<Real>::SectorSolve {
     return system;
   }
 
-  /// One cycle, or two if an image in the search precision between them saves a more accurate enclosure.
+  /// One cycle, and further ones as long as an image in the search precision can save a more accurate
+  /// enclosure.
   [[nodiscard]] Block by_blocks(Block left, const std::vector<double>& goals) {
     if (!cg_) cg_.emplace(block_system(), solver_->control_, on_iteration_);
-    const auto plan = [&] {
-      const double gain = largest_ratio(algebra_->approx_norms(left), goals) / aim_share;
-      const double cycles = std::max(1.0, std::round(std::log(gain) / std::log(usual_cycle_gain)));
-      aim_ = aim_share * std::pow(gain, 1 - 1 / cycles);
-      return cycles;
-    };
-    const double cycles = plan();
-    Block step = cg_->cycle(algebra_->copy(left), goals, aim_);
-    const double second_aim = aim_share * std::pow(aim_ / aim_share, 1 - 1 / std::max(cycles - 1, 1.0));
-    if (cycles >= 3 && cg_->rounding_of(step, goals) < 2 * second_aim) {
-      algebra_->combine(1, left, -1, cg_->image(algebra_->copy(step), goals, second_aim));
-      aim_ = second_aim;
-      algebra_->combine(1, step, 1, cg_->cycle(std::move(left), goals, aim_));
+    const double gain = largest_ratio(algebra_->approx_norms(left), goals) / aim_share;
+    int cycles = static_cast<int>(std::max(1.0, std::round(std::log(gain) / std::log(usual_cycle_gain))));
+    aim_ = aim_share * std::pow(gain, 1 - 1.0 / cycles);
+    Block last = cg_->cycle(algebra_->copy(left), goals, aim_);
+    const double rounding = cg_->rounding_of(last, goals);
+    std::vector<double> aims;
+    for (; cycles >= 3; --cycles) {
+      const double next = aim_share * std::pow(aim_ / aim_share, 1 - 1.0 / (cycles - 1));
+      if (!(rounding < 2 * next)) break;
+      aims.push_back(aim_ = next);
+    }
+    Block step = algebra_->copy(last);
+    for (const double aim : aims) {
+      // The error of an image stays in all later residuals, so it has to suit the last aim.
+      algebra_->combine(1, left, -1, cg_->image(std::move(last), goals, aim_));
+      last = cg_->cycle(algebra_->copy(left), goals, aim);
+      algebra_->combine(1, step, 1, last);
     }
     algebra_->approx_project_out(zero_modes(), step);
     return step;

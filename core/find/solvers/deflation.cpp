@@ -75,9 +75,8 @@ template <class Real>
 Deflation<Real> deflate(const Dirac<Real>& dirac, DiracModes<Real>& modes, const DiracGap& gap,
                         const Established<NullSpace>& null, const SolveJob& job) {
   Deflation<Real> result{.null = null, .singular = opposite(regular_sector(gap.index))};
-  const bool no_zero_modes = job.regular_only || null->basis.size() == std::abs(gap.index);
-  result.least =
-      std::max(no_zero_modes ? gap.modulus * gap.modulus / dirac.top().upper() : 0, least_resolved_value);
+  const double modulus = job.least_modulus(gap, *null);
+  result.least = std::max(modulus * modulus / dirac.top().upper(), least_resolved_value);
   result.next = {result.least, result.least};
   if (!job.precondition) return result;
 

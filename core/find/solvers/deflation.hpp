@@ -29,6 +29,11 @@ struct SolveJob {
   double tolerance = 0;
   bool regular_only = false;  ///< whether they stay in the regular sector
   bool precondition = true;
+
+  /// Bounds the modulus of the eigenvalues of D that the solves meet, if these zero modes are separated.
+  [[nodiscard]] double least_modulus(const DiracGap& gap, const NullSpace& null) const {
+    return regular_only || null.basis.size() == std::abs(gap.index) ? gap.modulus : 0;
+  }
 };
 
 /// Grows the space for the job, and improves its lowest modes as far as the lightest mass needs. The gap and

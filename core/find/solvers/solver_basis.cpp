@@ -20,6 +20,8 @@ constexpr double least_block_singular_value = 5e-4;
 constexpr double rounding_share = 0.6;
 /// unless the mass is so heavy that they are not the cause.
 constexpr double most_separated_mass = 0.05;
+/// With a smaller gap, double precision cannot tell the zero modes from the next ones well enough.
+constexpr double least_separating_gap = 1e-5;
 /// The paper's solver eliminates at least so many modes of each chirality.
 constexpr int paper_modes = 4;
 
@@ -103,20 +105,21 @@ SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& mod
   const bool certify = left_handed || lightest == 0 ||
                        wanted(options.separate_zero_modes, lightest < (foreseen ? gap_mass : paper_gap_mass));
   const double solves = approx_solves(std::max(sources.size(), 1), masses);
+  // The count is cheaper in the space that the solves will need anyway.
   if (foreseen) modes.space().grow(dirac, {solves, lightest, 0});
   SolverBasis<Real> basis;
   if (certify) basis.gap = modes.gap(dirac);
   const bool regular_only = left_handed && basis.gap->modulus > 0;
-  if (!plain && !regular_only && basis.gap->modulus > 0 && basis.gap->index != 0 &&
-      options.separate_zero_modes != Use::never) {
+  if (!plain && !regular_only && basis.gap->modulus > (lightest > 0 ? least_separating_gap : 0) &&
+      basis.gap->index != 0 && options.separate_zero_modes != Use::never) {
     basis.null = find_null_space(dirac, modes, options);
   }
   if (plain) return basis;
   const Dirac<Real> massive(dirac.sign(), lightest);
-  const bool no_zero_modes = regular_only || basis.null->basis.size() == std::abs(basis.gap->index);
+  const SolveJob job{lightest, solves, options.tolerance, regular_only, precondition};
   basis.by_blocks =
       options.solver == Solver::automatic &&
-      massive.least_singular_value(no_zero_modes ? basis.gap->modulus : 0) >= least_block_singular_value;
+      massive.least_singular_value(job.least_modulus(*basis.gap, *basis.null)) >= least_block_singular_value;
   if (!basis.by_blocks) {
     const bool search = certify || precondition || lightest < heavy_mass;
     basis.low = paper_preconditioner(massive, modes, regular_sector(search ? modes.approx_index(dirac) : 0),
@@ -125,8 +128,7 @@ SolverBasis<Real> prepare_solver(const Dirac<Real>& dirac, DiracModes<Real>& mod
     return basis;
   }
 
-  basis.deflation = deflate(dirac, modes, *basis.gap, basis.null,
-                            {lightest, solves, options.tolerance, regular_only, precondition});
+  basis.deflation = deflate(dirac, modes, *basis.gap, basis.null, job);
   if (certify || options.separate_zero_modes != Use::automatic || lightest >= most_separated_mass ||
       approx_least_residual(massive, basis.deflation, sources) < rounding_share * options.tolerance)
     return basis;

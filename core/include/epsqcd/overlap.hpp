@@ -34,7 +34,8 @@ struct Settings {
   bool low_memory = false;
 };
 
-/// The largest lattice, in sites, on which Assurance::proved is available.
+/// The largest lattice, in sites, on which Assurance::proved is available for every result. Only the memory
+/// limits it for index().
 inline constexpr std::int64_t max_proved_sites = 1296;
 /// The largest number of eigenvalues that can be requested; at most one for each site.
 inline constexpr int max_eigenvalue_count = 256;
@@ -133,7 +134,8 @@ struct SavedModes {
 };
 
 enum class Solver {
-  /// Block CG, deflated by the space of low modes of D.
+  /// Block CG, deflated by the space of low modes of D. It leaves a call to `adapted` if Dm may have singular
+  /// values below 5e-4 at its lightest mass, apart from zero modes that are separated.
   automatic,
   adapted,  ///< sections 7 to 9
   plain,    ///< CG on the normal equations, in full precision at one degree; ignores the switches

@@ -44,6 +44,7 @@ struct BackendChoice {
   bool reference = false;
   int digits = 30;                ///< of the reference backend
   std::string instruction_set{};  ///< of the fast one, as in FastOptions
+  bool plain_loops = false;       ///< of the reference one, as in ReferenceOptions
 };
 
 /// Everything between the name of a field and an Overlap.

@@ -1,4 +1,4 @@
-// The reference path: plain loops on MPFR numbers, at a precision chosen at run time.
+// The reference path: results and their bounds in wide numbers, at a precision chosen at run time.
 #pragma once
 
 #include <memory>
@@ -35,6 +35,9 @@ class DigitsScope {
 struct ReferenceOptions {
   int digits = 30;  ///< decimal
   int threads = 0;  ///< 0: as many as OpenMP would use. Results do not depend on it.
+  /// By default the searches run on the fast backend, and up to 30 digits the fields are double-double
+  /// numbers. If set, everything runs in plain loops on MPFR numbers, which suits a few dozen sites.
+  bool plain_loops = false;
 };
 
 /// Copies the field. Throws InputError for bad parameters or options.

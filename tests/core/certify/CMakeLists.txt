@@ -5,7 +5,7 @@ epsqcd_test(certify
   SOURCES interval_test.cpp algebra_test.cpp premises_test.cpp factorisation_bounds_test.cpp polynomial_test.cpp
           kernel_test.cpp dirac_test.cpp solution_test.cpp correlators_test.cpp claims_test.cpp
           eigenvectors_test.cpp averages_test.cpp
-          foreign_test.cpp
+          foreign_test.cpp inertia_test.cpp
   LIBRARIES epsqcd::fast nlohmann_json::nlohmann_json)
 
 epsqcd_test(factorisation SOURCES factorisation_test.cpp LIBRARIES epsqcd::core)

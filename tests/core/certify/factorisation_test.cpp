@@ -3,7 +3,11 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <numeric>
+#include <optional>
 #include <random>
+
+#include <epsqcd/result.hpp>
 
 #include "core/numerics/lapack.hpp"
 
@@ -39,6 +43,26 @@ Matrix<double> scaled_by(Matrix<double> a, int exponent) {
   return a;
 }
 
+std::vector<int> numbers_from(int first, int count) {
+  std::vector<int> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), first);
+  return numbers;
+}
+
+// Of a matrix without eigenvalues of a smaller modulus. Its rows are eliminated in two turns.
+std::optional<int> prove_signature(const Matrix<double>& a, double least_modulus, int first_turn = 0) {
+  FrontalFactors factors(a.rows());
+  try {
+    const Front rest = factors.eliminate({numbers_from(0, a.rows()), a}, first_turn);
+    EXPECT_TRUE(factors.eliminate(rest, a.rows() - first_turn).variables.empty());
+  } catch (const Undecided&) {
+    return std::nullopt;
+  }
+  EXPECT_EQ(factors.positive() + factors.negative(), a.rows());
+  if (!(factors.error().upper() < least_modulus)) return std::nullopt;
+  return factors.positive() - factors.negative();
+}
+
 TEST(PositiveDefinite, ProvesALeastEigenvalueThatExceedsTheError) {
   for (const int size : {1, 2, 17, 300}) {
     const auto a = congruent_to(size, std::vector(size - 1, 1), 0x1p-10, size);
@@ -70,20 +94,17 @@ TEST(PositiveDefinite, RefusesIndefiniteMatrices) {
 TEST(Factorisations, ProveNothingAboutUnusableInput) {
   const auto good = congruent_to(150, std::vector(150, 1), 1, 2);
   ASSERT_TRUE(prove_positive_definite({good, 0}));
-  ASSERT_EQ(prove_signature({good, 0}, 1), 150);
+  ASSERT_EQ(prove_signature(good, 1), 150);
   for (const double bad : {std::nan(""), HUGE_VAL, -HUGE_VAL}) {
     for (const auto& [i, j] : {std::pair{0, 0}, {149, 149}, {149, 0}, {80, 79}}) {
       auto a = good;
       a(i, j) = bad;
       EXPECT_FALSE(prove_positive_definite({a, 0}));
-      EXPECT_FALSE(prove_signature({a, 0}, 1));
+      EXPECT_FALSE(prove_signature(a, 1));
     }
     EXPECT_FALSE(prove_positive_definite({good, bad}));
-    EXPECT_FALSE(prove_signature({good, bad}, 1));
   }
-  EXPECT_FALSE(prove_signature({good, 0}, std::nan("")));
   EXPECT_FALSE(prove_positive_definite({good.part(0, 0, 3, 2), 0}));
-  EXPECT_FALSE(prove_signature({good.part(0, 0, 3, 2), 0}, 1));
 }
 
 TEST(Signature, FollowsSylvestersLaw) {
@@ -96,8 +117,8 @@ TEST(Signature, FollowsSylvestersLaw) {
     for (int i = 0; i < size; ++i) vectors(i, i).imag(0);
     double least = 1;
     for (const double value : lapack::diagonalise(vectors)) least = std::min(least, std::abs(value) / 2);
-    EXPECT_EQ(prove_signature({a, least / 2}, least), expected) << size;
-    EXPECT_FALSE(prove_signature({a, least}, least));
+    for (const int first_turn : {0, size / 3, size / 2})
+      EXPECT_EQ(prove_signature(a, least, first_turn), expected) << size << " " << first_turn;
   }
 }
 
@@ -113,19 +134,18 @@ TEST(Signature, CountsTwoByTwoPivots) {
       a(1 + half + i, 1 + j) = std::complex<double>(0, 1) * entry;
     }
   }
-  EXPECT_EQ(prove_signature({a, 0}, 1), -1);
+  EXPECT_EQ(prove_signature(a, 1), -1);
 }
 
-// The enclosure holds matrices with an eigenvalue of +1e-20 and of -1e-20, so any answer would be wrong.
+// The matrix is singular, so any answer would be wrong.
 TEST(Signature, IsEmptyWhereRoundingHidesASign) {
   for (int seed = 0; seed < 100; ++seed) {
     std::vector<int> signs(1 + seed % 30, 1);
     for (std::size_t k = 0; k < signs.size(); k += 2) signs[k] = -1;
     const auto a = congruent_to(static_cast<int>(signs.size()) + 1, signs, 0, seed);
-    EXPECT_FALSE(prove_signature({a, 1e-20}, 1e-20));
-    // The bound on the residual alone must also refuse.
-    EXPECT_FALSE(prove_signature({a, 0}, 1e-20));
-    EXPECT_FALSE(prove_signature({scaled_by(a, -1060), 0}, 1e-320));
+    EXPECT_FALSE(prove_signature(a, 1e-20));
+    EXPECT_FALSE(prove_signature(a, 1e-20, a.rows() / 2));
+    EXPECT_FALSE(prove_signature(scaled_by(a, -1060), 1e-320));
   }
 }
 

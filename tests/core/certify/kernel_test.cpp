@@ -1,7 +1,6 @@
 // The modes of Q, their gap, and the sign function.
 #include <set>
 
-#include "core/certify/dirac/inertia.hpp"
 #include "core/certify/kernel/chebyshev_growth.hpp"
 #include "tests/core/certify/derivation.hpp"
 #include "tests/support/cases.hpp"
@@ -241,47 +240,6 @@ TEST_F(KernelBounds, RoundingOfTheSignFunction) {
     EXPECT_TRUE(is_above(image.radii[j],
                          approximation.radii[j] + Exact(polynomial->error) * algebra.upper_norms(x)[j]));
   }
-}
-
-TEST_F(KernelBounds, InertiaIsThatOfTheKernelWithItsLowModesMovedOut) {
-  const Enclosure x = ball(2);
-  std::vector<double> shifts = sign().signs();
-  for (double& shift : shifts) shift *= sign().gap()->edge;
-  expect_same(shifted_kernel(sign()).apply(algebra.copy(x)),
-              algebra.add_projection(algebra.kernel(x), sign().modes()->basis, shifts, x));
-
-  const StoredCase stored("crossing_above");
-  const auto other = one_thread(stored.field, stored.parameters);
-  EXPECT_EQ(prove_index(Workspace<double>(*other, {}).sign(1e-9))->index, 1);
-}
-
-TEST_F(KernelBounds, InertiaNeedsModesThatCannotCrossZero) {
-  // The condition is edge flip^2 / 4 < the least modulus. Bisection finds the largest residual that passes.
-  double accepted = 0;
-  double refused = 1;
-  Exact margin = 1;
-  for (int step = 0; step < 60; ++step) {
-    const double residual = (accepted + refused) / 2;
-    const FixedSign poor(context, stated_modes(0.2, residual), stated_gap, 0.1);
-    try {
-      (void)bound_shifted_kernel_below(poor);
-      accepted = residual;
-      margin = poor.projector_error().least_modulus - 1.1 * squared(poor.projector_error().flip) / 4;
-    } catch (const Undecided&) {
-      refused = residual;
-    }
-  }
-  EXPECT_TRUE(margin > 0 && margin < 1e-14) << margin;
-}
-
-TEST_F(KernelBounds, Inertia) {
-  const FixedSign one(context, stated_modes(), stated_gap, 0.1);
-  const Exact defect = one.modes()->basis.defect();
-  const ProjectorError& error = one.projector_error();
-  EXPECT_TRUE(is_below(bound_shifted_kernel_below(one),
-                       1.1 * ((1 - defect) * (1 - Exact(error.tilt)) - error.flip * std::sqrt(1 + defect))));
-  EXPECT_UNDECIDED(prove_index(FixedSign(context, stated_modes(0.2, 0.2), stated_gap, 0.1)),
-                   "not accurate enough");
 }
 
 }  // namespace

@@ -29,14 +29,15 @@ class AnyBackend : public testing::Test {
  protected:
   using Made = std::shared_ptr<Backend<Real>>;
 
-  /// One for each instruction set, or the reference.
+  /// One for each instruction set, or the reference with and without its plain loops.
   static std::vector<Made> backends(const GaugeField& field, const KernelParameters& parameters = {}) {
     std::vector<Made> list;
     if constexpr (std::is_same_v<Real, double>) {
       for (const std::string& name : instruction_sets())
         list.push_back(fast_backend(field, parameters, {1, name}));
     } else {
-      list.push_back(reference_backend(field, parameters, {30, 1}));
+      for (const bool plain_loops : {false, true})
+        list.push_back(reference_backend(field, parameters, {30, 1, plain_loops}));
     }
     return list;
   }

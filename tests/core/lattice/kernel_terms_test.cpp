@@ -55,8 +55,8 @@ TEST(KernelTerms, CloverBlocksAreWithinTheirBounds) {
   const KernelParameters parameters{.clover = -1.7};
   const KernelTerms terms(field, whole, parameters, 1);
   EXPECT_EQ(terms.clover(), KernelTerms(field, whole, parameters, 3).clover());
-  const auto improved = reference_backend(field, parameters, {30, 1});
-  const auto plain = reference_backend(field, {}, {30, 1});
+  const auto improved = reference_backend(field, parameters, {30, 1, true});
+  const auto plain = reference_backend(field, {}, {30, 1, true});
   double largest = 0;
   for (int j = 0; j < site_components; ++j) {
     std::array source{QuarkField<Multiprecision>(site_components * field.sites())};

@@ -63,12 +63,16 @@ struct CertifyOptions {
   FastOptions fast{};   ///< `threads` serves both backends
   /// If set, the reference backend with so many digits is checked in place of the fast one.
   std::optional<int> reference_digits{};
+  bool plain_loops = false;  ///< of that backend, as in ReferenceOptions
+  /// Whether to hold the fast backend's results against the reference's on a lattice without a dense truth.
+  /// That takes most of the time there.
+  bool reference_truth = true;
 };
 
 /// Roughened flux, which has a zero mode at the default extents and parameters.
 [[nodiscard]] GaugeField built_in_field(const Dims& dims = {4, 4, 4, 4});
 
-/// The quick suite. Past 512 sites there is no dense truth, and `left_out` says what that costs.
+/// The quick suite. Past 512 sites there is no dense truth, and `left_out` says which checks need one.
 /// Throws InputError for bad parameters or options.
 [[nodiscard]] Certificate certify_field(const GaugeField& field, const KernelParameters& parameters = {},
                                         const CertifyOptions& options = {});

@@ -1,9 +1,8 @@
 // core/lattice/kernel_bounds.hpp counts the roundings of exactly this order of operations.
-#include "reference/wilson.hpp"
+#include "reference/mpfr/wilson.hpp"
 
 #include "core/lattice/dirac_matrices.hpp"
 #include "core/lattice/geometry.hpp"
-#include "core/numerics/interval.hpp"
 
 namespace epsqcd::reference {
 
@@ -21,16 +20,6 @@ struct Wilson::Workspace {
 
 Wilson::Wilson(const GaugeField& field, const KernelParameters& parameters, mpfr_prec_t bits)
     : dims_(field.dims()), bits_(bits), terms_(field, parameters, bits), diagonal_(1, bits) {
-  const double unit = std::ldexp(1.0, -static_cast<int>(bits));
-  const std::int64_t slice_sites = field.sites() / dims_[time_direction];
-  // Sums run over a site, then over a time slice, then over time.
-  const double depth = static_cast<double>(2 * site_components + slice_sites + dims_[time_direction]);
-  // MPFR numbers underflow far below this, but the doubles that bound their norms do not.
-  constexpr double underflow = 1e-140;
-  norm_limit_ = bound_kernel_norm(terms_.sizes, parameters.s);
-  rounding_ = {unit, bound_kernel_rounding(terms_.sizes, parameters.s, unit),
-               (sqrt(Interval(2)) * rounding_growth(depth, unit)).upper(), underflow};
-
   mpfr_set_d(diagonal_[0].re, parameters.s, nearest);
   mpfr_ui_sub(diagonal_[0].re, 3, diagonal_[0].re, nearest);
 }
@@ -99,68 +88,6 @@ void Wilson::apply(const Numbers& in, Numbers& out) const {
     if (terms_.clover.size() > 0) add_clover(in, site, out, space);
     for (int i = 6; i < site_components; ++i) negate(out[at + i]);  // gamma5
   }
-}
-
-double Wilson::bound_norm(const Numbers& field) const {
-  double squares = 0;
-  for (std::size_t i = 0; i < field.size(); ++i) {
-    for (const mpfr_srcptr part : {field[i].re, field[i].im}) {
-      const double size = mpfr_get_d(part, MPFR_RNDA);
-      squares += size * size;
-    }
-  }
-  const Interval lost =
-      rounding_growth(2 * static_cast<double>(field.size()), std::numeric_limits<double>::epsilon());
-  return sqrt((squares + square(Interval(rounding_.underflow))) / (1 - lost)).upper();
-}
-
-Numbers Wilson::series(double norm, double eps, const Numbers& coefficients, const Numbers& source,
-                       double* step_errors) const {
-  // 2 Z = alpha Q^2 - beta, with alpha = 4 / (norm^2 (1 - eps)) and beta = 2 (1 + eps) / (1 - eps).
-  const Numbers constants(2, bits_);
-  auto [alpha, minus_beta] = constants[0];
-  mpfr_ptr width = constants[1].re;
-  mpfr_set_d(width, eps, nearest);
-  mpfr_add_ui(minus_beta, width, 1, nearest);
-  mpfr_ui_sub(width, 1, width, nearest);
-  mpfr_div(minus_beta, minus_beta, width, nearest);
-  mpfr_mul_si(minus_beta, minus_beta, -2, nearest);
-  mpfr_mul_d(alpha, width, norm, nearest);
-  mpfr_mul_d(alpha, alpha, norm, nearest);
-  mpfr_ui_div(alpha, 4, alpha, nearest);
-
-  const StepErrorBound bound(rounding_, norm_limit_, norm, eps);
-  StepNorms norms{.source = step_errors != nullptr ? bound_norm(source) : 0};
-  Accumulator accumulator(bits_);
-  Numbers last(source.size(), bits_);
-  Numbers next(source.size(), bits_);  // holds b_(k+2), until b_k replaces it
-  Numbers once(source.size(), bits_);
-  Numbers twice(source.size(), bits_);
-  const int degree = static_cast<int>(coefficients.size()) - 1;
-  for (int k = degree; k >= 0; --k) {
-    if (k == 0) {
-      mpfr_div_ui(alpha, alpha, 2, nearest);
-      mpfr_div_ui(minus_beta, minus_beta, 2, nearest);
-    }
-    if (k < degree) {
-      apply(last, once);
-      apply(once, twice);
-    }
-    for (std::size_t i = 0; i < source.size(); ++i) {
-      negate(next[i]);
-      accumulator.add_product(next[i], coefficients[k].re, source[i]);
-      accumulator.add_product(next[i], minus_beta, last[i]);
-      accumulator.add_product(next[i], alpha, twice[i]);
-    }
-    if (step_errors != nullptr) {
-      norms.kernel_last = bound_norm(once);
-      step_errors[k] = bound(k, std::abs(mpfr_get_d(coefficients[k].re, MPFR_RNDA)), norms);
-      norms.before_last = norms.last;
-      norms.last = bound_norm(next);
-    }
-    std::swap(last, next);
-  }
-  return last;
 }
 
 }  // namespace epsqcd::reference
