@@ -25,6 +25,14 @@ TEST(Ledger, CountsTheErrorOfTheTruthAgainstTheBound) {
   EXPECT_FALSE(Ledger().certificate().passed());
 }
 
+TEST(Ledger, IsUndecidedWhereOnlyTheTruthIsTooBlunt) {
+  const Certificate blunt = one_trial("weak", 0.01, 2, 1);
+  EXPECT_THAT(blunt.checks, IsEmpty());
+  EXPECT_EQ(blunt.undecided_fields, 1);
+  EXPECT_FALSE(blunt.passed());
+  EXPECT_TRUE(one_trial("weak", 0.5, 2, 1).checks.at(0).violated());
+}
+
 TEST(Ledger, CountsNoTrialThatTheReferenceWasTooBluntToFail) {
   const auto trials = [](double measured, double error) {
     Ledger ledger;

@@ -92,6 +92,12 @@ void Ledger::record(std::string_view id, const Measurement& measurement, double 
               .where = fmt::format("{}{}{}", field_, field_.empty() || where.empty() ? "" : "; ", where),
               .trials = 1};
   check.failures = is_finite_trial(check) && check.truth_error >= 0 && most_measured(check) <= bound ? 0 : 1;
+  if (check.failures > 0 && is_finite_trial(check) && check.measured < 0.1 * bound && check.truth_error > 0) {
+    merge_omission(certificate_.undecided,
+                   {check.id, "the ground truth is less sharp than the bound", field_});
+    certificate_.undecided_fields = 1;
+    return;
+  }
   merge_check(certificate_.checks, check);
 }
 

@@ -22,7 +22,8 @@ class Ledger {
   explicit Ledger(std::string field = "") : field_(std::move(field)) { certificate_.fields = 1; }
 
   /// One trial of a check of the catalogue. Against the reference backend, it is left out if the error of
-  /// that is above a tenth of the bound, unless it fails even so.
+  /// that is above a tenth of the bound, unless it fails even so. A trial that is far within its bound, and
+  /// fails only by the error of a dense truth, is undecided.
   void record(std::string_view id, const Measurement& measurement, double bound, std::string_view where = "");
   void record_equal(std::string_view id, int found, int exact, std::string_view truth);
 
