@@ -133,10 +133,13 @@ void KernelFinder<Real>::rayleigh_ritz() {
   const Backend<Real>& backend = context_->backend();
   residuals_ = {};
   vectors_ = algebra.approx_orthonormal(std::move(vectors_));
-  if (const int missing = size_ - vectors_.size(); missing > 0) {
+  // Saved vectors may hold the next rough modes already. Random ones then fill the block.
+  for (const bool from_rough : {guarded(), false}) {
+    const int missing = size_ - vectors_.size();
+    if (missing <= 0) break;
     const Block fresh = algebra.approx_orthonormal(
-        guarded() ? algebra.widened(algebra.slice(rough_->vectors, vectors_.size(), missing))
-                  : context_->start_vectors(missing, Sector::whole),
+        from_rough ? algebra.widened(algebra.slice(rough_->vectors, vectors_.size(), missing))
+                   : context_->start_vectors(missing, Sector::whole),
         vectors_);
     vectors_ = algebra.join({&vectors_, &fresh});
   }

@@ -95,6 +95,7 @@ TEST(LowSpace, CostsOnlyTimeIfWhatWasSavedIsWrong) {
         drop_first(modes.dirac_space);
         modes.dirac_modes.clear();
       },
+      [](auto& modes) { modes.vectors.erase(modes.vectors.begin()); },
       [](auto& modes) { std::ranges::reverse(modes.dirac_space.vectors); },
       [](auto& modes) { modes.rough_kernel.edge *= 4; },
       [](auto& modes) { modes.dirac_modes.assign(3, modes.dirac_space.vectors.back()); },
