@@ -89,9 +89,7 @@ std::vector<Established<SectorCount>> DiracModes<Real>::certify_cut(
           {finder.sector(), context_->algebra().slice(finder.vectors(), 0, cut.counts[f]), cut.below,
            threshold, above, finder.stretching(cut.counts[f], threshold)});
       if (!count) {
-        finder.distrust_space();
-        finder.grow(dirac, finder.size() + 4);  // a mode may be missing
-        finder.converge(dirac, finder.size() - 2, tolerance * cut.above);
+        finder.seek_missed_mode(dirac, tolerance * cut.above);
         break;
       }
       counts.push_back(*count);

@@ -113,11 +113,8 @@ SectorCut find_sector_cut(const Dirac<Real>& dirac, const std::vector<SectorFind
       require_premise(++doubts < most_doubts, "the low spectra of the two chiralities of D do not match");
       tolerance /= 4;
       // Converged vectors never turn toward a mode that all of them lack, as saved ones may.
-      for (std::size_t f = 0; f < finders.size() && doubts > 1; ++f) {
-        finders[f]->distrust_space();
-        finders[f]->grow(dirac, finders[f]->size() + 4);
-        finders[f]->converge(dirac, finders[f]->size() - 2, tolerance * cut.above);
-      }
+      if (doubts == 1) continue;
+      for (auto* finder : finders) finder->seek_missed_mode(dirac, tolerance * cut.above);
       continue;
     }
     for (std::size_t f = 0; f < finders.size(); ++f) {

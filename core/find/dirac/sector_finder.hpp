@@ -65,6 +65,13 @@ class SectorFinder {
   /// Steps until step() is false. Undecided if the search stalls.
   void converge(const Dirac<Real>& dirac, int count, double target);
 
+  /// Looks for a mode that all vectors lack: distrusts the space, adds random vectors and converges again.
+  void seek_missed_mode(const Dirac<Real>& dirac, double target) {
+    distrust_space();
+    grow(dirac, size() + 4);
+    converge(dirac, size() - 2, target);
+  }
+
   /// Diagonalises D+- on the lowest vectors again, with images of this accuracy, unless theirs are as good.
   void sharpen(const Dirac<Real>& dirac, int count, double accuracy);
 

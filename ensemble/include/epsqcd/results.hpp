@@ -25,7 +25,7 @@ using Attributes = std::map<std::string, Attribute>;
 
 enum class Status {
   done,
-  undecided,  ///< some part could not be decided; those before it are kept
+  undecided,  ///< some part could not be decided; all that was decided is kept
   bad,        ///< the field could not be read, or does not suit the parameters
 };
 
