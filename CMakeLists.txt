@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(epsqcd VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Overlap fermions with rigorous error bounds")
+project(epsqcd VERSION 0.2.0 LANGUAGES CXX DESCRIPTION "Overlap fermions with rigorous error bounds")
 
 option(EPSQCD_COMMAND "Build the epsqcd command" ${PROJECT_IS_TOP_LEVEL})
 option(EPSQCD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -51,16 +51,19 @@ Line fitted_line(const std::vector<std::array<double, 2>>& points) {
     variance += (x - mean_x) * (x - mean_x);
   }
   const double slope = covariance / variance;
-  return {mean_y - slope * mean_x, slope};
+  double scatter = 0;
+  for (const auto& [x, y] : points) scatter += std::pow(y - mean_y - slope * (x - mean_x), 2);
+  return {mean_y - slope * mean_x, slope,
+          points.size() < 6 ? std::nan("") : std::sqrt(scatter / (points.size() - 2) / variance)};
 }
 
-double fitted_power(const Curve& curve) {
+Line fitted_power(const Curve& curve) {
   auto points = curve.points;
   for (auto& [x, y] : points) {
     x = std::log(x);
     y = std::log(y);
   }
-  return fitted_line(points).slope;
+  return fitted_line(points);
 }
 
 }  // namespace epsqcd::papers

@@ -46,12 +46,13 @@ inline constexpr std::string_view short_logarithmic_axes =
 struct Line {
   double intercept;
   double slope;
+  double slope_error;  ///< from the scatter of the points; NaN with fewer than six, which tell little of that
 };
 
 /// The straight line of least squares. NaN if the points do not determine one.
 [[nodiscard]] Line fitted_line(const std::vector<std::array<double, 2>>& points);
 
-/// The p of a fit y = c x^p, in the logarithms.
-[[nodiscard]] double fitted_power(const Curve& curve);
+/// The line through the logarithms, whose slope is the p of y = c x^p.
+[[nodiscard]] Line fitted_power(const Curve& curve);
 
 }  // namespace epsqcd::papers

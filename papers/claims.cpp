@@ -32,11 +32,7 @@ ClaimResult examine(const Claim& claim, Laboratory& lab) {
   try {
     return {claim.measure(lab), claim};
   } catch (const Undecided& why) {
-    const Finding finding{.id = std::string(claim.name),
-                          .paper = std::string(claim.title),
-                          .conditions = {},
-                          .obstacle = fmt::format("Undecided: {}.", why.what())};
-    return {{{finding}}, claim, true};
+    return {{{undecided_finding(claim.name, claim.title, why)}}, claim, true};
   }
 }
 

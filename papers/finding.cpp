@@ -84,4 +84,11 @@ std::string Finding::comment() const {
   return why + (why.empty() || remark.empty() ? "" : " ") + remark;
 }
 
+Finding undecided_finding(std::string_view id, std::string_view statement, const Undecided& why) {
+  return {.id = std::string(id),
+          .paper = std::string(statement),
+          .conditions = {},
+          .obstacle = fmt::format("Undecided: {}.", why.what())};
+}
+
 }  // namespace epsqcd::papers

@@ -68,4 +68,8 @@ struct Finding {
   [[nodiscard]] std::string comment() const;
 };
 
+/// Stands for a measurement that the library could not settle.
+[[nodiscard]] Finding undecided_finding(std::string_view id, std::string_view statement,
+                                        const Undecided& why);
+
 }  // namespace epsqcd::papers

@@ -7,31 +7,32 @@
 #include <epsqcd/gauge.hpp>
 
 #include "core/require.hpp"
+#include "ensemble/theory/scale.hpp"
 
 namespace epsqcd::papers {
 namespace {
 
 constexpr int series_sweeps = 100;
-/// In fm^4. Below this, quenched eigenvalues do not follow random matrix theory (hep-lat/0309189).
-constexpr double least_large_volume = 5;
-constexpr double hbar_c = 197.327;  // MeV fm
 
 }  // namespace
 
-double lattice_spacing(double beta) {
-  const double x = beta - 6;
-  return sommer_scale * std::exp(-1.6804 + x * (-1.7331 + x * (0.7849 - 0.4428 * x)));
-}
+double lattice_spacing(double beta) { return ensemble::r0_in_fm / ensemble::wilson_r0(beta); }
 
 double assumed_sigma_volume(double spacing, double sites) {
-  return std::pow(250 * spacing / hbar_c, 3) * sites;
+  return std::pow(250 * spacing / ensemble::hbar_c, 3) * sites;
 }
 
 std::string volume_obstacle(double beta, double sites) {
   const double physical = sites * std::pow(lattice_spacing(beta), 4);
-  if (physical >= least_large_volume) return "";
+  if (physical >= ensemble::least_physical_volume) return "";
   return fmt::format("A volume of {:.2g} fm⁴ is below the {} fm⁴ at which large volumes begin.", physical,
-                     least_large_volume);
+                     ensemble::least_physical_volume);
+}
+
+SectorSystem light_system(int index, double sites, int modes) {
+  return {.chirality = index < 0 ? 1 : -1,
+          .mass = 0.1 / assumed_sigma_volume(lattice_spacing(series_beta), sites),
+          .modes = modes};
 }
 
 void check_extents(const std::vector<int>& extents) {
@@ -58,12 +59,6 @@ Overlap<double> Specimen::overlap(Settings settings, std::optional<int> threads)
 
 const DiracSpectrum<double>& Specimen::spectrum() {
   return spectrum_ ? *spectrum_ : spectrum_.emplace(overlap().spectrum(4, 1e-2).value());
-}
-
-SectorSystem Specimen::system(int modes) {
-  return {.chirality = spectrum().index < 0 ? 1 : -1,
-          .mass = 0.1 / assumed_sigma_volume(lattice_spacing(series_beta), sites()),
-          .modes = modes};
 }
 
 Laboratory::Laboratory(Setup setup) : setup_(std::move(setup)) { check_extents(setup_.extents); }

@@ -15,12 +15,8 @@ namespace epsqcd::papers {
 
 /// Of the quenched fields: the coarsest lattice whose spacing is known, and so the largest volume.
 inline constexpr double series_beta = 5.7;
-/// The range of lattice_spacing().
-inline constexpr double least_beta = 5.7;
-inline constexpr double most_beta = 6.92;
-inline constexpr double sommer_scale = 0.5;  ///< r0 in fm
 
-/// In fm, for the Wilson action: the interpolation of Necco and Sommer.
+/// In fm, for the Wilson action.
 [[nodiscard]] double lattice_spacing(double beta);
 
 /// Sigma V in lattice units, with the (250 MeV)^3 of section 2.3. `spacing` is in fm.
@@ -29,16 +25,22 @@ inline constexpr double sommer_scale = 0.5;  ///< r0 in fm
 /// Why a lattice cannot show a statement on large volumes; empty if it can.
 [[nodiscard]] std::string volume_obstacle(double beta, double sites);
 
+/// In the sector without zero modes, at the mass that has m Sigma V = 0.1 on a field at series_beta.
+[[nodiscard]] SectorSystem light_system(int index, double sites, int modes);
+
 struct QuenchedEnsemble {
   double beta;
   ensemble::Sample sample;
+  ensemble::Sample heavy{};  ///< for Z; may be empty
 };
 
 struct Setup {
   std::uint64_t seed = 1;
   int threads = 0;
   std::vector<int> extents{4, 5, 6};  ///< of the quenched fields: at least two, rising, from 3 to 64
-  std::optional<QuenchedEnsemble> ensemble{};
+  bool own_volumes =
+      false;  ///< whether those also serve for the growth with the volume, or the stored fields
+  std::optional<QuenchedEnsemble> ensemble{};  ///< unset: the stored one
   ProgressCallback progress{};
 };
 
@@ -61,8 +63,7 @@ class Specimen {
   /// The index and four eigenvalues, to 1%.
   [[nodiscard]] const DiracSpectrum<double>& spectrum();
 
-  /// In the sector without zero modes, at the mass that has m Sigma V = 0.1 on a quenched field.
-  [[nodiscard]] SectorSystem system(int modes);
+  [[nodiscard]] SectorSystem system(int modes) { return light_system(spectrum().index, sites(), modes); }
 
  private:
   std::string name_;

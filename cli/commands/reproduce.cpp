@@ -9,7 +9,9 @@
 #include "core/require.hpp"
 #include "ensemble/store/folder.hpp"
 #include "ensemble/text.hpp"
+#include "ensemble/theory/scale.hpp"
 #include "papers/quenched_ensemble.hpp"
+#include "papers/stored/recompute.hpp"
 
 namespace epsqcd::cli {
 namespace {
@@ -23,8 +25,15 @@ class ReproduceCommand final : public Command {
     options.value("--extents", "L,L[,L...]", setup_.extents, "Of the quenched fields, at beta = 5.7 [{}]")
         .check([this] { papers::check_extents(setup_.extents); });
     declare_threads(options, setup_.threads);
-    options.group("The ensemble");
-    options.flag("--full", full_, "Add the ensemble. This takes hours; a rerun resumes");
+    options.group("The stored numbers");
+    options
+        .value("--recompute", "SERIES:N[-M]", recompute_,
+               "Measure these fields again, such as light:17, and compare")
+        .check([this] { static_cast<void>(papers::parse_field_ranges(recompute_)); });
+    options.flag("--unpack", unpack_, "Write the ensemble as results for analyse, in DIR/stored");
+    options.group("Another ensemble");
+    options.flag("--full", full_,
+                 "Measure one in place of the stored one. This takes hours; a rerun resumes");
     const auto is_full = [this] { return full_; };
     options.value("--fields", "N", ensemble_.fields, "The number of fields; a rerun may raise it [{}]")
         .needs("--full", is_full)
@@ -35,15 +44,18 @@ class ReproduceCommand final : public Command {
     options.value("--beta", "B", ensemble_.beta, "Their coupling, from 5.7 to 6.92 [{}]")
         .needs("--full", is_full)
         .check([this] {
-          require_input(ensemble_.beta >= papers::least_beta && ensemble_.beta <= papers::most_beta,
-                        "--beta must be from {} to {}, where the lattice spacing is known, not {}",
-                        papers::least_beta, papers::most_beta, ensemble_.beta);
+          require_input(
+              ensemble_.beta >= ensemble::least_wilson_beta && ensemble_.beta <= ensemble::most_wilson_beta,
+              "--beta must be from {} to {}, where the lattice spacing is known, not {}",
+              ensemble::least_wilson_beta, ensemble::most_wilson_beta, ensemble_.beta);
         });
   }
 
   void run(const Options& options, Terminal& terminal, Report& report) override {
     const Stopwatch stopwatch;
-    const std::vector<papers::Claim> claims = papers::chosen_claims(names_);
+    std::vector<papers::Claim> claims = papers::chosen_claims(names_);
+    if (names_.empty() && !recompute_.empty()) claims.clear();
+    setup_.own_volumes = options.given("--extents");
     const std::filesystem::path folder = out_;
     ensemble::create_folder(folder);
     ensemble::Outputs outputs(host.inputs);
@@ -51,6 +63,7 @@ class ReproduceCommand final : public Command {
     // OpenBLAS reads this when it is first used. Its idle threads would spin through the timed measurements.
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
 
+    if (unpack_) papers::unpack_ensemble(folder / "stored", host);
     if (full_) setup_.ensemble = papers::complete_ensemble(ensemble_, setup_, folder, host);
     setup_.progress = terminal.callback();
     papers::Laboratory lab(setup_);
@@ -65,6 +78,8 @@ class ReproduceCommand final : public Command {
       terminal.log(fmt::format("[{}/{}] {}: {}", reproduction.claims.size(), claims.size(), claim.name,
                                duration_text(one.seconds())));
     }
+    for (const papers::FieldRange& range : papers::parse_field_ranges(recompute_))
+      reproduction.claims.push_back(papers::recompute(range, folder / "recomputed", setup_.threads, host));
     terminal.profile.enter("writing");
     reproduction.write(folder, terminal);
     reproduction.record.push_back({"report", folder / "report.html"});
@@ -99,6 +114,7 @@ class ReproduceCommand final : public Command {
     for (const std::string& name : names_) line += " " + ensemble::shell_quoted(name);
     line += fmt::format(" --seed {}", setup_.seed);
     if (options.given("--extents")) line += fmt::format(" --extents {}", fmt::join(setup_.extents, ","));
+    for (const std::string& range : recompute_) line += " --recompute " + ensemble::shell_quoted(range);
     if (!full_) return line;
     return fmt::format("{} --full --dims {} --beta {} --fields {}", line, dims_text(ensemble_.dims),
                        ensemble_.beta, ensemble_.fields);
@@ -106,6 +122,8 @@ class ReproduceCommand final : public Command {
 
   std::vector<std::string> names_;
   std::string out_ = "reproduction";
+  std::vector<std::string> recompute_;
+  bool unpack_ = false;
   bool full_ = false;
   papers::Setup setup_;
   papers::EnsemblePlan ensemble_;
@@ -117,7 +135,8 @@ CommandEntry reproduce_command() {
   return {"reproduce", "Measure each statement of the paper, and give it a verdict",
           "  epsqcd reproduce\n"
           "  epsqcd reproduce figure-1 4.5 --out polynomials\n"
-          "  epsqcd reproduce --full --out full",
+          "  epsqcd reproduce ensemble --unpack\n"
+          "  epsqcd reproduce --recompute light:1",
           std::make_unique<ReproduceCommand>()};
 }
 

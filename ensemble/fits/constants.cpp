@@ -12,9 +12,6 @@
 namespace epsqcd::ensemble {
 namespace {
 
-// In fm^4. Quenched eigenvalues are known to follow random matrix theory above it.
-constexpr double least_physical_volume = 5;
-
 std::string theory_in_words(const Physics& physics) {
   if (physics.flavours == 0) return "quenched (Nf = 0); for dynamical fields give --flavours and --sea-mass";
   return fmt::format("Nf = {}, with the sea mass{} {}", physics.flavours,
@@ -49,7 +46,9 @@ class ConstantFitter {
     FitOutcome sigma = fit_sigma(means, physics);
     if (sigma.value) sigma_v_ = sigma.value->value * means.sites();
     constants.sigma = kept("Sigma", sigma, 3);
-    FitOutcome z = physics.z ? given_z(*physics.z) : fit_z(means, physics, sigma_v_);
+    // Z needs fewer fields than a fit of Sigma, and the choice of its masses only a rough value.
+    const double rough_sigma_v = sigma.value ? sigma_v_ : sigma_v_from_lowest(means, physics);
+    FitOutcome z = physics.z ? given_z(*physics.z) : fit_z(means, physics, rough_sigma_v);
     constants.z = kept("Z", z, 0);
     add_f(sigma, z);
     for (Fit* fit : {&constants.sigma, &constants.f}) {

@@ -183,7 +183,7 @@ FitOutcome fit_z(const Means& means, const Physics& physics, double sigma_v) {
   }
   if (fields == 0) return without_fit("the results do not have the channel axial_pion");
   if (std::isnan(sigma_v))
-    return without_fit("it takes Sigma to tell which masses are outside the epsilon-regime");
+    return without_fit("it takes an eigenvalue to tell which masses are outside the epsilon-regime");
   if (masses.empty()) {
     return without_fit(
         fmt::format("it takes a mass with m Sigma V above {}, so m above {:.3g}, and m up to {:.3g}",

@@ -10,6 +10,9 @@ inline constexpr double r0_in_fm = 0.5;        ///< a convention
 /// Of the quenched theory: a convention that goes with that of r0.
 inline constexpr double quenched_sqrt_t0_in_fm = 0.166;
 
+/// In fm^4. Quenched eigenvalues are known to follow random matrix theory above it (hep-lat/0309189).
+inline constexpr double least_physical_volume = 5;
+
 /// Where wilson_r0() holds.
 inline constexpr double least_wilson_beta = 5.7;
 inline constexpr double most_wilson_beta = 6.92;

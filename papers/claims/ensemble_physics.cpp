@@ -6,7 +6,11 @@
 
 #include <epsqcd/analysis.hpp>
 #include "ensemble/store/csv.hpp"
+#include "ensemble/text.hpp"
+#include "ensemble/theory/scale.hpp"
 #include "papers/claims.hpp"
+#include "papers/constants.hpp"
+#include "papers/stored/series.hpp"
 
 namespace epsqcd::papers {
 namespace {
@@ -38,14 +42,13 @@ void measure_index(Finding& finding, const Analysis& analysis) {
 }
 
 void measure_susceptibility(Finding& finding, const Analysis& analysis, double beta) {
-  const double scale = std::pow(sommer_scale / lattice_spacing(beta), 4);
+  const double scale = std::pow(ensemble::r0_in_fm / lattice_spacing(beta), 4);
   const double value = scale * analysis.susceptibility.value;
   const double error = scale * analysis.susceptibility.error;
   const double allowed = 2 * std::hypot(error, 0.003);
   finding.conditions = {{"r₀⁴χ", value, 0.059 - allowed, 0.059 + allowed},
                         at_most("its error", error, 0.059 / 4)};
-  finding.remark = fmt::format("The range is two standard errors. At a = {:.3f} fm, with no continuum limit.",
-                               lattice_spacing(beta));
+  finding.remark = "The range is two standard errors, and there is no continuum limit.";
   finding.excuse = "One lattice spacing and one volume cannot contradict a continuum value.";
 }
 
@@ -60,24 +63,33 @@ void measure_ratios(Finding& finding, const Analysis& analysis) {
                                   one.ratio.error, one.predicted_ratio);
   }
   finding.conditions = {at_most("largest deviation / error", worst, largest_pull)};
-  finding.excuse = "One lattice spacing and one volume cannot contradict a limit.";
 }
 
-/// Errors are added as if they were independent.
+// The paper's statement is the leading order. The next one adds a parabola that grows with |nu| and the mass.
 void measure_current(Finding& finding, const Analysis& analysis) {
-  const auto current =
-      std::ranges::find(analysis.correlators, "left_current", &ensemble::CorrelatorAverage::name);
-  if (current == analysis.correlators.end()) return;
+  constexpr int highest_sector = 2;
   const int times = analysis.dims[3];
-  const Estimate middle = current->values[times / 2];
-  const Estimate early = current->values[std::max(times / 4, 1)];
-  finding.conditions = {at_most("|C(T/4) − C(T/2)| / error",
-                                pull(early.value - middle.value, std::hypot(early.error, middle.error)),
-                                largest_pull)};
-  finding.remark = fmt::format(
-      "T C(t) is {:.3g} ± {:.1g} at T/4 and {:.3g} ± {:.1g} at T/2, bare and at m = {}.", times * early.value,
-      times * early.error, times * middle.value, times * middle.error, current->mass);
-  finding.excuse = "That holds at leading order, and once the heavier states have died out.";
+  const int first = analysis.constants.t_min;
+  double least = std::nan("");
+  double most = least;
+  for (const ensemble::CorrelatorAverage& one : analysis.correlators) {
+    if (one.name != "left_current" || one.sector.value_or(highest_sector + 1) > highest_sector ||
+        one.fields < least_sector_fields)
+      continue;
+    for (int t = first; t <= times - first; ++t) {
+      least = std::fmin(least, times * one.values[t].value);
+      most = std::fmax(most, times * one.values[t].value);
+    }
+  }
+  finding.conditions = {{"largest / least", most / least, 1, about_factor}};
+  finding.remark =
+      fmt::format("The bare T C(t) is from {:.3g} to {:.3g}, over all masses, |ν| ≤ {} and t = {} to {}.",
+                  least, most, highest_sector, first, times - first);
+}
+
+QuenchedEnsemble stored_ensemble() {
+  const auto sample = [](const Series& series) { return series.sample(series.stored()); };
+  return {series_beta, sample(series_called("light")), sample(series_called("heavy"))};
 }
 
 }  // namespace
@@ -92,25 +104,33 @@ Evidence ensemble_physics_claim(Laboratory& lab) {
                       "The correlator of the left-handed current is constant, ∝ F²/T (section 2.1)",
                       {}}}};
   std::vector<Finding>& findings = evidence.findings;
-  const std::optional<QuenchedEnsemble>& given = lab.setup().ensemble;
-  if (!given) {
-    for (Finding& finding : findings) finding.obstacle = "It needs --full.";
-    return evidence;
-  }
-  const int fields = static_cast<int>(given->sample.fields.size());
-  const Analysis analysis = ensemble::analyse(given->sample, std::max(fields / ensemble_bins, 1));
+  const std::optional<QuenchedEnsemble>& own = lab.setup().ensemble;
+  const QuenchedEnsemble chosen = own ? *own : stored_ensemble();
+  const int fields = static_cast<int>(chosen.sample.fields.size());
+  const ensemble::Fit z = fitted_z(chosen);
+  const Analysis analysis =
+      ensemble::analyse(chosen.sample, std::max(fields / ensemble_bins, 1), physics_with(chosen.beta, z));
   measure_index(findings[0], analysis);
-  measure_susceptibility(findings[1], analysis, given->beta);
+  measure_susceptibility(findings[1], analysis, chosen.beta);
   measure_ratios(findings[2], analysis);
   measure_current(findings[3], analysis);
-  findings[2].obstacle = findings[3].obstacle =
-      volume_obstacle(given->beta, static_cast<double>(volume(analysis.dims)));
-  if (fields < least_ensemble_fields) {
-    for (Finding& finding : findings)
+  findings.push_back(sigma_finding(analysis));
+  findings.push_back(f_finding(analysis, z));
+  if (analysis.average != "none")
+    findings.push_back(averaging_finding(chosen.sample, analysis.constants.t_min));
+  const std::string origin =
+      fmt::format("{} {} fields of {}, at a = {:.3f} fm.", own ? "From" : "From the stored numbers of",
+                  fields, ensemble::dims_text(analysis.dims), lattice_spacing(chosen.beta));
+  const std::string small = volume_obstacle(chosen.beta, static_cast<double>(volume(analysis.dims)));
+  for (std::size_t n = 0; n < findings.size(); ++n) {
+    Finding& finding = findings[n];
+    finding.remark += (finding.remark.empty() ? "" : " ") + origin;
+    if (n >= 2 && !small.empty()) finding.obstacle = small;
+    if (fields < least_ensemble_fields)
       finding.obstacle = fmt::format("It takes {} fields, and there are {}.", least_ensemble_fields, fields);
   }
 
-  const std::string title = fmt::format("Quenched, β = {}", given->beta);
+  const std::string title = fmt::format("Quenched, β = {}", chosen.beta);
   for (ensemble::Plot& plot : ensemble::analysis_plots(analysis, title, ensemble::PlotFormat::png)) {
     const std::string caption = fmt::format("{}: {}", title, plot.name);
     evidence.charts.push_back({std::move(plot), caption, ensemble::analysis_csv(analysis)});

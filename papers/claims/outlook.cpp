@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "papers/claims.hpp"
+#include "papers/volumes.hpp"
 
 namespace epsqcd::papers {
 
@@ -36,36 +37,41 @@ Finding earlier_masses_finding(const Specimen& specimen) {
 }  // namespace
 
 Evidence outlook_claim(Laboratory& lab) {
-  Curve plain{"without modes", "with linespoints lc 7 pt 7 lw 1.5"};
-  Curve preconditioned{"with √V / 9 modes", "with linespoints lc 1 pt 7 lw 1.5"};
+  const VolumeScan scan = volume_scan(lab, true);
+  Curve plain{"without modes", "with points lc 7 pt 7"};
+  Curve preconditioned{"with √V / 9 modes", "with points lc 1 pt 4"};
   Curve square{"V²", "with lines lc 8 dt 2"};
-  for (const int extent : lab.setup().extents) {
-    Specimen& specimen = lab.quenched(extent);
+  Curve gain{};
+  Curve gap{};
+  for (const auto& [sites, quantities] : scan.fields) {
     // The degree is left out: it follows the gap of Q, which is a matter of how many of its modes are
     // separated.
-    const auto cost = [&](int modes) {
-      const SolveTrace trace = specimen.diagnostics().solve(specimen.system(modes),
-                                                            {.adapt_degree = false, .low_precision = false});
-      return specimen.sites() * static_cast<double>(trace.steps.size());
-    };
-    plain.add(specimen.sites(), cost(0));
-    preconditioned.add(specimen.sites(), cost(std::min((extent * extent + 4) / 9, 64)));
-    square.add(specimen.sites(), plain.points[0][1] * std::pow(specimen.sites() / plain.points[0][0], 2));
+    const std::vector<Bounded<double>>& iterations = quantities.at("iterations");
+    plain.add(sites, sites * iterations.at(0).value);
+    preconditioned.add(sites, sites * iterations.at(1).value);
+    square.add(sites, plain.points[0][1] * std::pow(sites / plain.points[0][0], 2));
+    gain.add(sites, iterations[1].value / iterations[0].value);
+    gap.add(sites, quantities.at("eigenvalues").at(0).value);
   }
-  const std::string obstacle = volume_obstacle(series_beta, lab.smallest().sites());
-  return {{earlier_masses_finding(lab.smallest()),
-           {.id = "10-volume",
-            .paper = "At large volumes, the effort of standard CG grows roughly as V²",
-            .conditions = {{"power of V", fitted_power(plain), 1.75, 2.25}},
-            .remark = "Sites times iterations at mΣV = 0.1, on one field for each volume.",
-            .excuse = "Single fields scatter widely.",
-            .obstacle = obstacle},
-           {.id = "10-preconditioned",
-            .paper = "With low-mode preconditioning the growth may be more favourable",
-            .conditions = {at_most("power of V", fitted_power(preconditioned), fitted_power(plain))},
-            .remark = "With √V / 9 modes, whose search is not counted.",
-            .excuse = "The paper holds it for possible only.",
-            .obstacle = obstacle}},
+  Finding standard{
+      .id = "10-volume",
+      .paper = "At large volumes, the effort of standard CG grows roughly as V²",
+      .conditions = {},
+      .remark = fmt::format("Sites times iterations to 1e-6, at mΣV = 0.1. The lowest eigenvalue of "
+                            "these fields, whatever their index, goes as V to the {:.2f}. {}",
+                            fitted_power(gap).slope, scan.origin),
+      .obstacle = scan.obstacle};
+  judge_power(fitted_power(plain), 1.75, 2.25, standard);
+  const Line relative = fitted_power(gain);
+  Finding favourable{.id = "10-preconditioned",
+                     .paper = "With low-mode preconditioning the growth may be more favourable",
+                     .conditions = {},
+                     .remark = "With √V / 9 modes, whose search is not counted. " + scan.origin,
+                     .excuse = "The paper holds it for possible only.",
+                     .obstacle = scan.obstacle};
+  judge_power({0, fitted_power(preconditioned).slope, relative.slope_error}, -HUGE_VAL,
+              fitted_power(plain).slope, favourable);
+  return {{earlier_masses_finding(lab.smallest()), standard, favourable},
           {chart("volume", "The effort of CG at mΣV = 0.1",
                  {"sites V", "sites times iterations", "xy", short_logarithmic_axes},
                  {plain, preconditioned, square})}};

@@ -5,6 +5,7 @@
 
 #include "ensemble/theory/random_matrix.hpp"
 #include "papers/claims.hpp"
+#include "papers/volumes.hpp"
 
 namespace epsqcd::papers {
 
@@ -12,17 +13,23 @@ Evidence spectral_gap_claim(Laboratory& lab) {
   const auto zeta = [](int sector) { return ensemble::approx_mean_scaled_eigenvalues(sector, 1)[0]; };
   const double unit = 1 / assumed_sigma_volume(0.1, std::pow(32, 4));
 
-  Curve measured{"measured, one field each", "with linespoints lc 1 pt 7 lw 1.5"};
+  const VolumeScan scan = volume_scan(lab, false);
+  Curve measured{"measured, one point for each field", "with points lc 1 pt 7"};
   Curve expected{"1/(ΣV), Σ = (250 MeV)³", "with lines lc 2 lw 1.5"};
-  for (const int extent : lab.setup().extents) {
-    Specimen& specimen = lab.quenched(extent);
-    const DiracSpectrum<double>& spectrum = specimen.spectrum();
-    const auto zetas = ensemble::approx_mean_scaled_eigenvalues(std::abs(spectrum.index), 4);
+  for (const auto& [sites, quantities] : scan.fields) {
+    const int sector = static_cast<int>(std::abs(quantities.at("index").at(0).value));
+    const auto zetas = ensemble::approx_mean_scaled_eigenvalues(sector, 4);
     double scale = 0;
-    for (int k = 0; k < 4; ++k) scale += spectrum.eigenvalues.at(k).value / zetas[k] / 4;
-    measured.add(specimen.sites(), scale);
-    expected.add(specimen.sites(), 1 / assumed_sigma_volume(lattice_spacing(series_beta), specimen.sites()));
+    for (int k = 0; k < 4; ++k) scale += quantities.at("eigenvalues").at(k).value / zetas[k] / 4;
+    measured.add(sites, scale);
+    expected.add(sites, 1 / assumed_sigma_volume(lattice_spacing(series_beta), sites));
   }
+  Finding scaling{.id = "2.3-scaling",
+                  .paper = "At large volumes the low eigenvalues scale as 1/(ΣV)",
+                  .conditions = {},
+                  .remark = "Four eigenvalues, each over its ⟨ζ⟩ in the sector of its field. " + scan.origin,
+                  .obstacle = scan.obstacle};
+  judge_power(fitted_power(measured), -1.25, -0.75, scaling);
 
   // Each massless flavour acts on the spectrum as one more unit of the index does.
   return {
@@ -36,12 +43,7 @@ Evidence spectral_gap_claim(Laboratory& lab) {
                               "With three massless flavours it is {:.2g}. ⟨ζ₁⟩ is {:.6f}, {:.6f} and {:.6f} "
                               "for |ν| = 0, 1 and 2.",
                               zeta(3) * unit, zeta(0), zeta(1), zeta(2))},
-       {.id = "2.3-scaling",
-        .paper = "At large volumes the low eigenvalues scale as 1/(ΣV)",
-        .conditions = {{"power of V", fitted_power(measured), -1.25, -0.75}},
-        .remark = "From four eigenvalues of one field for each volume.",
-        .excuse = "Single fields scatter widely.",
-        .obstacle = volume_obstacle(series_beta, lab.smallest().sites())}},
+       scaling},
       {chart("gap", "The scale of the low eigenvalues of D",
              {"sites V", "mean of λ / ⟨ζ⟩ over four eigenvalues", "xy", short_logarithmic_axes},
              {measured, expected})}};

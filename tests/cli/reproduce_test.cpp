@@ -49,12 +49,33 @@ TEST_F(Reproduce, SharesAndResumesTheEnsemble) {
   expect_refusal(words("shared", "4") + Words{"--beta", "6"}, "other parameters");
 }
 
+TEST_F(Reproduce, SaysWhatIsStoredAndUnpacksItForAnalyse) {
+  const Document answer = run_json({"reproduce", "2.3", "ensemble", "--unpack", "--out", at("out")});
+  std::map<std::string, Document> findings;
+  for (const Document& finding : answer["claims"]) findings[finding["id"]] = finding;
+  for (const char* id : {"2.3-scaling", "ensemble-ratios", "ensemble-sigma", "ensemble-f"})
+    EXPECT_THAT(findings.at(id)["remark"], HasSubstr("From the stored numbers")) << id;
+
+  const Document z = run_json({"analyse", at("out/stored/heavy")})["constants"]["z"]["value"]["value"];
+  const Document light = run_json({"analyse", at("out/stored/light"), "--beta", "5.7", "--z", z.dump()});
+  EXPECT_EQ(light["assurance"], "probable");
+  EXPECT_EQ(light["average"], "low");
+  EXPECT_EQ(light["constants"]["sigma"]["probability"],
+            findings.at("ensemble-sigma")["conditions"][0]["value"]);
+  EXPECT_EQ(light["constants"]["f"]["probability"], findings.at("ensemble-f")["conditions"][0]["value"]);
+}
+
 TEST_F(Reproduce, RefusesBadOptionsBeforeAnyWork) {
   const Words command{"reproduce", "--out", at("out")};
   expect_refusal(command + Words{"4.7"}, "there is no claim '4.7'");
   expect_refusal(command + Words{"--fields", "10"}, "--fields needs --full");
   expect_refusal(command + Words{"--full", "--beta", "5"}, "--beta must be from 5.7");
   expect_refusal(command + Words{"--extents", "6,4"}, "rising");
+  expect_refusal(command + Words{"--recompute", "17"},
+                 "there is no series '17'. The series are light, heavy");
+  expect_refusal(command + Words{"--recompute", "light"}, "as in light:1 or light:1-300");
+  for (const char* fields : {"light:0", "light:301", "light:5-4", "heavy:1,volume-9:4"})
+    expect_refusal(command + Words{"--recompute", fields}, "run from 1 up to");
   EXPECT_FALSE(std::filesystem::exists(at("out")));
   expect_refusal({"reproduce", "--out", put("file", "")}, "cannot create the folder");
 }

@@ -149,6 +149,13 @@ TEST(Constants, FIsBareWithoutAZ) {
   expect_recovered(given.f, light.f);
 }
 
+TEST(Constants, ZTakesFewerFieldsThanSigma) {
+  const Truth heavy{.masses = {0.08, 0.16}};
+  const Constants few = constants_of(heavy, {.t_min = 5}, 26);
+  EXPECT_EQ(few.sigma.verdict, Verdict::no_fit);
+  expect_recovered(few.z, heavy.z);
+}
+
 TEST(Constants, ANoiseSourceCountsEachSiteAndAWallGivesNoF) {
   Sample sample = synthetic_sample({}, 200, 1);
   const Fit point = analyse(sample, 1).constants.f;

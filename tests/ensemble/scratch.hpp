@@ -11,10 +11,10 @@
 
 namespace epsqcd::test {
 
-class WithFolder : public testing::Test {
+class WithFolder : public ::testing::Test {
  protected:
   void SetUp() override {
-    std::string name = testing::TempDir() + "epsqcd-XXXXXX";
+    std::string name = ::testing::TempDir() + "epsqcd-XXXXXX";
     ASSERT_NE(mkdtemp(name.data()), nullptr);
     folder_ = name;
   }

@@ -1,1 +1,1 @@
-epsqcd_test(papers SOURCES claims_test.cpp diagnostics_test.cpp LIBRARIES epsqcd::papers)
+epsqcd_test(papers SOURCES claims_test.cpp diagnostics_test.cpp stored_test.cpp LIBRARIES epsqcd::papers)

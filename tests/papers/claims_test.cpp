@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "ensemble/theory/random_matrix.hpp"
+#include "papers/constants.hpp"
 #include "papers/maehly.hpp"
 
 namespace epsqcd::papers {
@@ -99,8 +100,8 @@ TEST(Claims, ThoseOnPolynomialsArePinned) {
 }
 
 TEST(Claims, TheGapIsCorrectedAndSmallVolumesShowNoScaling) {
-  const auto findings = findings_of({"2.3"}, {.extents = {3, 4}});
-  const double unit = std::pow(197.327 / 25, 3) / (1 << 20);
+  const auto findings = findings_of({"2.3"}, {.extents = {3, 4}, .own_volumes = true});
+  const double unit = std::pow(197.3269804 / 25, 3) / (1 << 20);
   EXPECT_NEAR(findings.at("2.3-unit").conditions[0].value, unit, 1e-15);
   EXPECT_NEAR(findings.at("2.3-gap").conditions[0].value / unit, std::sqrt(std::numbers::pi), 1e-8);
   EXPECT_EQ(findings.at("2.3-unit").verdict(), Verdict::confirmed);
@@ -129,7 +130,7 @@ struct MadeUp {
       result.index = index;
       if (!zetas.contains(index)) zetas[index] = ensemble::approx_mean_scaled_eigenvalues(std::abs(index), 2);
       const double noise = 1 + 0.1 * std::sin(n * n);
-      result.spectrum.emplace().eigenvalues = {{zetas[index][0]},
+      result.spectrum.emplace().eigenvalues = {{zetas[index][0] * (1 + 0.1 * std::cos(3 * n * n))},
                                                {zetas[index][1] * second_eigenvalue * noise}};
       auto& current = result.propagators.emplace_back().left_current;
       for (int t = 0; t < extent; ++t) current.push_back({noise + slope * t});
@@ -139,16 +140,33 @@ struct MadeUp {
 };
 
 TEST(Claims, AWrongEnsembleChangesTheVerdicts) {
-  for (const auto& [id, finding] : MadeUp().findings())
-    EXPECT_EQ(finding.verdict(), Verdict::confirmed) << id << ": " << finding.measured();
+  // The made-up current lacks the curvature that the fit of F expects.
+  for (const auto& [id, finding] : MadeUp().findings()) {
+    EXPECT_EQ(finding.verdict(), id == "ensemble-f" ? Verdict::not_reached : Verdict::confirmed)
+        << id << ": " << finding.measured();
+  }
   const auto verdict = [](const MadeUp& made, const char* id) { return made.findings().at(id).verdict(); };
   EXPECT_EQ(verdict({.shift = 3}, "ensemble-index"), Verdict::not_reached);
   EXPECT_EQ(verdict({.width = 2}, "ensemble-susceptibility"), Verdict::not_reached);
-  EXPECT_EQ(verdict({.second_eigenvalue = 1.1}, "ensemble-ratios"), Verdict::not_reached);
-  EXPECT_EQ(verdict({.slope = 0.1}, "ensemble-current"), Verdict::not_reached);
+  EXPECT_EQ(verdict({.second_eigenvalue = 1.1}, "ensemble-ratios"), Verdict::corrected);
+  EXPECT_EQ(verdict({.second_eigenvalue = 1.1}, "ensemble-sigma"), Verdict::not_reached);
+  EXPECT_EQ(verdict({.slope = 1}, "ensemble-current"), Verdict::corrected);
   EXPECT_EQ(verdict({.extent = 8}, "ensemble-ratios"), Verdict::not_reached);
   EXPECT_EQ(verdict({.fields = 99}, "ensemble-index"), Verdict::not_reached);
-  EXPECT_EQ(findings_of({"ensemble"}).at("ensemble-index").reason(), "It needs --full.");
+}
+
+TEST(Claims, TheGainOfAveragingIsARatioOfVariancesWithinTheSectors) {
+  ensemble::Sample sample;
+  for (int n = 0; n < 20; ++n) {
+    ensemble::NamedResult& result = sample.fields.emplace_back();
+    result.index = n % 3 - 1;
+    const double mean = 5.0 * std::abs(n % 3 - 1);
+    const double noise = std::sin(n * n);
+    Propagator<double>& propagator = result.propagators.emplace_back();
+    propagator.left_current = {{100.0 * n}, {mean + noise}, {mean + 5 * noise}};
+    propagator.averaged.emplace().left_current = {{-1.0 * n}, {mean + noise}, {mean + noise}};
+  }
+  EXPECT_NEAR(averaging_finding(sample, 1).conditions.at(0).value, 9, 1e-12);
 }
 
 }  // namespace
