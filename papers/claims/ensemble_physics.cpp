@@ -70,21 +70,30 @@ void measure_current(Finding& finding, const Analysis& analysis) {
   constexpr int highest_sector = 2;
   const int times = analysis.dims[3];
   const int first = analysis.constants.t_min;
-  double least = std::nan("");
-  double most = least;
+  double lowest_top = std::nan("");
+  double highest_bottom = lowest_top;
+  std::vector<double> relative_errors;
   for (const ensemble::CorrelatorAverage& one : analysis.correlators) {
     if (one.name != "left_current" || one.sector.value_or(highest_sector + 1) > highest_sector ||
         one.fields < least_sector_fields)
       continue;
     for (int t = first; t <= times - first; ++t) {
-      least = std::fmin(least, times * one.values[t].value);
-      most = std::fmax(most, times * one.values[t].value);
+      const Estimate& point = one.values[t];
+      lowest_top = std::fmin(lowest_top, times * (point.value + 2 * point.error));
+      highest_bottom = std::fmax(highest_bottom, times * (point.value - 2 * point.error));
+      relative_errors.push_back(point.error / std::abs(point.value));
     }
   }
-  finding.conditions = {{"largest / least", most / least, 1, about_factor}};
-  finding.remark =
-      fmt::format("The bare T C(t) is from {:.3g} to {:.3g}, over all masses, |ν| ≤ {} and t = {} to {}.",
-                  least, most, highest_sector, first, times - first);
+  finding.conditions = {{"largest / least", highest_bottom / lowest_top, 0, about_factor}};
+  finding.remark = fmt::format(
+      "Over all masses, |ν| ≤ {} and t = {} to {}. Each point is moved by two standard errors towards the "
+      "others, so a ratio below 1 means that one constant meets them all.",
+      highest_sector, first, times - first);
+  // Two points that are this factor apart lie this far from their mean.
+  constexpr double largest_error = (about_factor - 1) / (about_factor + 1);
+  const auto sharp = std::ranges::count_if(relative_errors, [](double x) { return x <= largest_error; });
+  if (2 * sharp <= std::ssize(relative_errors))
+    finding.obstacle = fmt::format("Most points have an error above {:.0f}%.", 100 * largest_error);
 }
 
 QuenchedEnsemble stored_ensemble() {

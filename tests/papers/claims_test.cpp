@@ -117,7 +117,9 @@ struct MadeUp {
   int shift = 0;    // of the index
   int width = 3;    // <nu^2> = 2/3 of its square, and r0^4 chi = 0.0087 <nu^2>
   double second_eigenvalue = 1;
-  double slope = 0;  // of the correlator
+  double slope = 0;    // of the correlator
+  double scatter = 0;  // more noise in it, at the central time
+  bool scatter_everywhere = false;
 
   [[nodiscard]] std::map<std::string, Finding> findings() const {
     QuenchedEnsemble made{5.8, {}};
@@ -133,7 +135,10 @@ struct MadeUp {
       result.spectrum.emplace().eigenvalues = {{zetas[index][0] * (1 + 0.1 * std::cos(3 * n * n))},
                                                {zetas[index][1] * second_eigenvalue * noise}};
       auto& current = result.propagators.emplace_back().left_current;
-      for (int t = 0; t < extent; ++t) current.push_back({noise + slope * t});
+      for (int t = 0; t < extent; ++t) {
+        const bool noisy = scatter_everywhere || t == extent / 2;
+        current.push_back({noise + slope * t + (noisy ? scatter * std::sin(n * n) : 0)});
+      }
     }
     return findings_of({"ensemble"}, {.ensemble = std::move(made)});
   }
@@ -151,6 +156,8 @@ TEST(Claims, AWrongEnsembleChangesTheVerdicts) {
   EXPECT_EQ(verdict({.second_eigenvalue = 1.1}, "ensemble-ratios"), Verdict::corrected);
   EXPECT_EQ(verdict({.second_eigenvalue = 1.1}, "ensemble-sigma"), Verdict::not_reached);
   EXPECT_EQ(verdict({.slope = 1}, "ensemble-current"), Verdict::corrected);
+  EXPECT_EQ(verdict({.scatter = 30}, "ensemble-current"), Verdict::confirmed);
+  EXPECT_EQ(verdict({.scatter = 30, .scatter_everywhere = true}, "ensemble-current"), Verdict::not_reached);
   EXPECT_EQ(verdict({.extent = 8}, "ensemble-ratios"), Verdict::not_reached);
   EXPECT_EQ(verdict({.fields = 99}, "ensemble-index"), Verdict::not_reached);
 }
