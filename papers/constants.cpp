@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "papers/stored/series.hpp"
+
 namespace epsqcd::papers {
 namespace {
 
@@ -31,6 +33,11 @@ double scatter_within(const std::map<int, std::vector<double>>& sectors) {
 }
 
 }  // namespace
+
+QuenchedEnsemble stored_ensemble() {
+  const auto sample = [](const Series& series) { return series.sample(series.stored()); };
+  return {series_beta, sample(series_called("light")), sample(series_called("heavy"))};
+}
 
 Fit fitted_z(const QuenchedEnsemble& quenched) {
   return quenched.heavy.fields.empty() ? Fit() : ensemble::analyse(quenched.heavy, 1).constants.z;

@@ -8,6 +8,9 @@
 
 namespace epsqcd::papers {
 
+/// The series "light" and "heavy".
+[[nodiscard]] QuenchedEnsemble stored_ensemble();
+
 /// From the heavy masses. Without those it has no value.
 [[nodiscard]] ensemble::Fit fitted_z(const QuenchedEnsemble& quenched);
 

@@ -10,7 +10,6 @@
 #include "ensemble/theory/scale.hpp"
 #include "papers/claims.hpp"
 #include "papers/constants.hpp"
-#include "papers/stored/series.hpp"
 
 namespace epsqcd::papers {
 namespace {
@@ -94,11 +93,6 @@ void measure_current(Finding& finding, const Analysis& analysis) {
   const auto sharp = std::ranges::count_if(relative_errors, [](double x) { return x <= largest_error; });
   if (2 * sharp <= std::ssize(relative_errors))
     finding.obstacle = fmt::format("Most points have an error above {:.0f}%.", 100 * largest_error);
-}
-
-QuenchedEnsemble stored_ensemble() {
-  const auto sample = [](const Series& series) { return series.sample(series.stored()); };
-  return {series_beta, sample(series_called("light")), sample(series_called("heavy"))};
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include "ensemble/theory/random_matrix.hpp"
 #include "papers/claims.hpp"
+#include "papers/constants.hpp"
 
 namespace epsqcd::papers {
 namespace {
@@ -30,23 +31,23 @@ Finding four_modes_finding(Laboratory& lab, double measured) {
     factors.push_back(std::pow(spectrum.eigenvalues.at(3).value / spectrum.eigenvalues[0].value, 2));
   };
   for (const int extent : lab.setup().extents) add(lab.quenched(extent).spectrum());
-  std::string obstacle = volume_obstacle(series_beta, lab.largest().sites());
-  if (const auto& ensemble = lab.setup().ensemble) {
-    for (const auto& result : ensemble->sample.fields) {
-      if (result.spectrum) add(*result.spectrum);
-    }
-    obstacle =
-        volume_obstacle(ensemble->beta, static_cast<double>(volume(ensemble->sample.fields[0].dims())));
+  const std::optional<QuenchedEnsemble>& own = lab.setup().ensemble;
+  const QuenchedEnsemble chosen = own ? *own : stored_ensemble();
+  for (const auto& result : chosen.sample.fields) {
+    if (result.spectrum) add(*result.spectrum);
   }
+  std::string obstacle =
+      volume_obstacle(chosen.beta, static_cast<double>(volume(chosen.sample.fields.at(0).dims())));
   const auto zetas = ensemble::approx_mean_scaled_eigenvalues(0, 4);
   return {.id = "8.3-gain",
           .paper = "Four modes have cut the condition number by factors of 30 and more",
           .conditions = {at_least("largest α₄ / α₁", std::ranges::max(factors), 30)},
           .remark = fmt::format(
-              "{} of {} fields reach 30. On the {} field the condition number falls by {:.2g}. In a "
+              "{} of {} fields reach 30{}. On the {} field the condition number falls by {:.2g}. In a "
               "large volume, random matrix theory has (⟨ζ₄⟩/⟨ζ₁⟩)² = {:.0f} at index 0.",
               std::ranges::count_if(factors, [](double f) { return f >= 30; }), factors.size(),
-              lab.largest().name(), measured, std::pow(zetas[3] / zetas[0], 2)),
+              own ? "" : ", the stored ones included", lab.largest().name(), measured,
+              std::pow(zetas[3] / zetas[0], 2)),
           .excuse = obstacle.empty() ? "The factor varies widely from field to field." : std::move(obstacle)};
 }
 
