@@ -34,9 +34,12 @@ double scatter_within(const std::map<int, std::vector<double>>& sectors) {
 
 }  // namespace
 
-QuenchedEnsemble stored_ensemble() {
+const QuenchedEnsemble& chosen_ensemble(const Setup& setup) {
+  if (setup.ensemble) return *setup.ensemble;
   const auto sample = [](const Series& series) { return series.sample(series.stored()); };
-  return {series_beta, sample(series_called("light")), sample(series_called("heavy"))};
+  static const QuenchedEnsemble stored{series_beta, sample(series_called("light")),
+                                       sample(series_called("heavy"))};
+  return stored;
 }
 
 Fit fitted_z(const QuenchedEnsemble& quenched) {

@@ -8,8 +8,8 @@
 
 namespace epsqcd::papers {
 
-/// The series "light" and "heavy".
-[[nodiscard]] QuenchedEnsemble stored_ensemble();
+/// That of the setup if it has one, and otherwise the stored series "light" and "heavy".
+[[nodiscard]] const QuenchedEnsemble& chosen_ensemble(const Setup& setup);
 
 /// From the heavy masses. Without those it has no value.
 [[nodiscard]] ensemble::Fit fitted_z(const QuenchedEnsemble& quenched);

@@ -107,8 +107,8 @@ Evidence ensemble_physics_claim(Laboratory& lab) {
                       "The correlator of the left-handed current is constant, ∝ F²/T (section 2.1)",
                       {}}}};
   std::vector<Finding>& findings = evidence.findings;
-  const std::optional<QuenchedEnsemble>& own = lab.setup().ensemble;
-  const QuenchedEnsemble chosen = own ? *own : stored_ensemble();
+  const bool own = lab.setup().ensemble.has_value();
+  const QuenchedEnsemble& chosen = chosen_ensemble(lab.setup());
   const int fields = static_cast<int>(chosen.sample.fields.size());
   const ensemble::Fit z = fitted_z(chosen);
   const Analysis analysis =

@@ -31,8 +31,8 @@ Finding four_modes_finding(Laboratory& lab, double measured) {
     factors.push_back(std::pow(spectrum.eigenvalues.at(3).value / spectrum.eigenvalues[0].value, 2));
   };
   for (const int extent : lab.setup().extents) add(lab.quenched(extent).spectrum());
-  const std::optional<QuenchedEnsemble>& own = lab.setup().ensemble;
-  const QuenchedEnsemble chosen = own ? *own : stored_ensemble();
+  const bool own = lab.setup().ensemble.has_value();
+  const QuenchedEnsemble& chosen = chosen_ensemble(lab.setup());
   for (const auto& result : chosen.sample.fields) {
     if (result.spectrum) add(*result.spectrum);
   }
