@@ -6,8 +6,6 @@
 namespace epsqcd::io {
 namespace {
 
-constexpr int hirep_header_bytes = 28;
-
 struct HirepHeader {
   std::endian order;
   int colours;

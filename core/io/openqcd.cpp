@@ -10,7 +10,6 @@
 namespace epsqcd::io {
 namespace {
 
-constexpr int openqcd_header_bytes = 24;
 constexpr LinkEncoding openqcd_encoding{64, std::endian::little};
 
 bool all_even(const Dims& dims) {

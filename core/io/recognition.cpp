@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/io/bytes.hpp"
 #include "core/io/formats.hpp"
 #include "core/io/lime.hpp"
 #include "core/io/npy.hpp"
@@ -28,8 +29,43 @@ Reader reader_for(std::string_view start, std::int64_t size) {
   return is_link_text(start) ? read_link_text : nullptr;
 }
 
-bool is_jld2(std::string_view start) {
-  return start.starts_with("HDF5-based Julia Data Format") || start.starts_with("Julia data file");
+/// Whether whole sites take so many bytes, with two rows or three, on a lattice that is large enough.
+bool could_be_links(std::int64_t bytes) {
+  constexpr std::int64_t least_sites = 16;
+  const auto fits = [bytes](std::int64_t site) { return bytes % site == 0 && bytes >= least_sites * site; };
+  return fits(LinkEncoding{32, std::endian::big, 2}.site_bytes()) || fits(LinkEncoding{32}.site_bytes());
+}
+
+/// Whether the file begins with this 32-bit integer, in either byte order.
+bool begins_with_number(std::string_view start, std::int64_t number) {
+  return start.size() >= 4 && (load<std::uint32_t>(&start[0], std::endian::big) == number ||
+                               load<std::uint32_t>(&start[0], std::endian::little) == number);
+}
+
+/// Names a format of gauge files that has no reader, with a way to convert it. Empty for all else.
+std::string unread_format(std::string_view start, std::int64_t size) {
+  constexpr std::uint32_t milc_1996_magic = 53546;
+  constexpr std::uint32_t fermilab_magic = 0x71626434;
+  if (start.starts_with("HDF5-based Julia Data Format") || start.starts_with("Julia data file")) {
+    return "this is a JLD2 file of Julia, which is not read; load it with Gaugefields.jl, and write it as "
+           "ILDG with save_binarydata";
+  }
+  if (start.starts_with("BEGIN_FIELD_HEADER")) {
+    return "this is Qlattice's format for general fields, which is not read; if it holds links, load them "
+           "with Qlattice or GPT, and save them as NERSC";
+  }
+  if (begins_with_number(start, milc_1996_magic) || begins_with_number(start, fermilab_magic)) {
+    return fmt::format(
+        "this is MILC's {} format, which is not read; if it holds links, load them with a version of MILC "
+        "that reads it, and write them with save_serial",
+        begins_with_number(start, fermilab_magic) ? "FNAL" : "1996");
+  }
+  // A record has its length before and after it.
+  if (begins_with_number(start, size - 8) && could_be_links(size - 8)) {
+    return "this is one record of Fortran's sequential access, which does not state the order of the links; "
+           "write them with access='stream' as [t][z][y][x][mu][row][column], and give --dims";
+  }
+  return "";
 }
 
 /// Names the things that users are likely to have in the place of a gauge file. Empty for all else.
@@ -47,11 +83,6 @@ std::string other_content(std::string_view start) {
     if (start.starts_with(magic)) return fmt::format("the file is compressed with {}; unpack it first", name);
   }
   if (start.size() >= 262 && start.substr(257, 5) == "ustar") return "this is a tar archive; unpack it first";
-  if (is_jld2(start)) {
-    return "this is a JLD2 file of Julia, which is not read; load it with Gaugefields.jl, and write it as "
-           "ILDG "
-           "with save_binarydata";
-  }
   if (start.starts_with("\x89HDF")) {
     return "this is an HDF5 file, which is not a supported gauge format; if it holds links, save them with "
            "NumPy as an array [mu][t][z][y][x][row][column]";
@@ -69,19 +100,47 @@ bool is_plain_text(std::string_view bytes) {
   return std::ranges::none_of(bytes, [](unsigned char c) { return c < '\a' || (c > '\r' && c < '\x1b'); });
 }
 
-bool has_name_of_side_file(const std::filesystem::path& path) {
-  constexpr std::array<std::string_view, 14> words{"RNG", "RAND", "RANDOM", "RANLUX", "RLXD", "LOG", "OUT",
-                                                   "ERR", "INFO", "XML",    "PAR",    "PNG",  "PDF", "LOCK"};
+bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::find(words, word) != words.end();
+}
+
+bool names_a_generator(std::string_view word) {
+  return is_among(word, {"RNG", "RAND", "RANDOM", "RANLUX", "RLXD"});
+}
+
+/// Anywhere in the name, as in ckpoint_rng.10.
+bool has_name_of_generator(const std::filesystem::path& path) {
   const std::string name = upper_case(path.filename().string());
-  const auto listed = [&](std::string_view word, int count) {
-    return std::find(words.begin(), words.begin() + count, word) != words.begin() + count;
-  };
-  // The first five count anywhere in the name, as in ckpoint_rng.10, and the others as its extension.
   for (std::string_view rest = name; !rest.empty();) {
-    if (listed(take_until(rest, "._-0123456789"), 5)) return true;
+    if (names_a_generator(take_until(rest, "._-0123456789"))) return true;
   }
-  const std::size_t dot = name.rfind('.');
-  return dot != std::string::npos && listed(std::string_view(name).substr(dot + 1), words.size());
+  return false;
+}
+
+std::string extension_of(const std::filesystem::path& path) {
+  std::string extension = upper_case(path.extension().string());
+  std::erase_if(extension, [](char c) { return c == '.' || c == '~'; });  // "~" marks a backup
+  return extension;
+}
+
+bool has_extension_of_side_file(std::filesystem::path path) {
+  if (is_among(extension_of(path), {"GZ", "BZ2", "XZ", "ZST"})) path.replace_extension();
+  const std::string extension = extension_of(path);
+  if (extension == "DAT") {
+    // Fields can have this one too. openQCD writes RUN.dat and RUN.ms.dat beside RUN.par.
+    if (extension_of(path.replace_extension()).starts_with("MS")) path.replace_extension();
+    std::error_code error;
+    return is_regular_file(path += ".par", error);
+  }
+  return names_a_generator(extension) ||
+         is_among(extension, {"LOG", "OUT", "ERR", "INFO", "XML", "PAR", "PNG", "PDF", "HTML", "LOCK"});
+}
+
+/// The fields of openQCD and HiRep are known by a few small integers, and their other files begin with such
+/// too.
+bool only_begins_like_a_field(Reader reader, std::int64_t size) {
+  return (reader == read_openqcd && !could_be_links(size - openqcd_header_bytes)) ||
+         (reader == read_hirep && !could_be_links(size - hirep_header_bytes));
 }
 
 }  // namespace
@@ -90,8 +149,8 @@ FilePart read_any(const Source& source, const ReadOptions& options, const Ranks&
   require_input(source.size() > 0, "the file is empty");
   const std::string start = source.start(examined_bytes);
   if (const Reader read = reader_for(start, source.size())) return read(source, options, ranks);
-  const std::string other = other_content(start);
-  require_input(other.empty(), "{}", other);
+  for (const std::string& other : {unread_format(start, source.size()), other_content(start)})
+    require_input(other.empty(), "{}", other);
   require_input(start.size() >= 24, "the file is too short for a gauge file: it has {} bytes", start.size());
   throw InputError(
       fmt::format("unknown format: the file begins with {}. That is no header of NERSC, ILDG, SciDAC, MILC, "
@@ -104,13 +163,17 @@ FileKind kind_of_file(const std::filesystem::path& path) {
     const FileSource source(path);
     const std::string start = source.start(examined_bytes);
     if (is_nersc(start) && is_generator_state(start)) return FileKind::side;
-    if (reader_for(start, source.size()) != nullptr || is_jld2(start)) return FileKind::gauge;
+    const Reader reader = reader_for(start, source.size());
+    const bool has_extension = has_extension_of_side_file(path);
+    if (has_extension && only_begins_like_a_field(reader, source.size())) return FileKind::side;
+    if (reader != nullptr || !unread_format(start, source.size()).empty()) return FileKind::gauge;
+    if (has_extension) return FileKind::side;
     if (!other_content(start).empty()) return FileKind::unknown;
     const std::string end = source.read(source.size() - std::ssize(start), std::ssize(start));
     // A NERSC file that was cut within its first line is text too.
     const bool text =
         !std::string_view("BEGIN_HEADER").starts_with(start) && is_plain_text(start) && is_plain_text(end);
-    return text || has_name_of_side_file(path) ? FileKind::side : FileKind::unknown;
+    return text || has_name_of_generator(path) ? FileKind::side : FileKind::unknown;
   } catch (const InputError&) {
     return FileKind::unknown;
   }

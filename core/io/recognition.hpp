@@ -11,8 +11,8 @@ enum class FileKind {
   unknown,  ///< All else, such as an empty, packed or unreadable file. It may be a field that was spoilt.
 };
 
-/// Reads a few kilobytes, and throws nothing. The content decides; the name counts only for content that is
-/// neither text nor any known format.
+/// Reads a few kilobytes, and throws nothing. A gauge file is one under any name, and other text is a side
+/// file. For all else the name decides.
 [[nodiscard]] FileKind kind_of_file(const std::filesystem::path& path);
 
 }  // namespace epsqcd::io

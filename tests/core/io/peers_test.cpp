@@ -181,6 +181,14 @@ TEST_F(Peers, WhatIsNotReadIsNamed) {
   EXPECT_THAT(refusal(replaced(npy(field, {}), "3, 3)", "2, 2)")), HasSubstr("(4, T, Z, Y, X, 3, 3)"));
   EXPECT_THAT(refusal(replaced(npy(field, {}), "(4, 2, 6, 4, 2", "(2, 6, 4, 2, 4")), HasSubstr("moveaxis"));
   EXPECT_THAT(refusal(replaced(grid(field, 64), "    <elem>", "    <else>")), HasSubstr("3 dimensions"));
+  EXPECT_THAT(refusal("BEGIN_FIELD_HEADER\nfield_version = 1.0\n"), HasSubstr("Qlattice"));
+  const std::string links = link_data(field, {});
+  for (const bool big : {false, true}) {
+    EXPECT_THAT(refusal(integer(53546, 4, big) + links), HasSubstr("MILC's 1996"));
+    EXPECT_THAT(refusal(integer(0x71626434, 4, big) + links), HasSubstr("MILC's FNAL"));
+    const std::string length = integer(links.size(), 4, big);
+    EXPECT_THAT(refusal(std::string(length).append(links).append(length)), HasSubstr("Fortran"));
+  }
 
   std::string block;
   for (const int number : {4, 4, 4, 6, 2, 2, 4, 6, 2, 0, 0, 0}) block += integer(number, 4, false);
@@ -203,6 +211,20 @@ TEST_F(Peers, SideFilesAreToldFromFieldsEvenSpoiltOnes) {
   EXPECT_EQ(kind("state", with_value(nersc(field), "DATATYPE", "RANLUX48")), FileKind::side);
   EXPECT_EQ(kind("ckpoint_rng.10", noise), FileKind::side);
   EXPECT_EQ(kind("slurm-1.out", ""), FileKind::side);
+  EXPECT_EQ(kind("run.log.gz", "\x1f\x8b" + noise), FileKind::side);
+  EXPECT_EQ(kind("report.html", "<!DOCTYPE html>"), FileKind::side);
+  EXPECT_EQ(kind("random.nersc.gz", "\x1f\x8b" + noise), FileKind::unknown);
+
+  // openQCD's generator state begins like its fields: the trajectory, the grid of processes, their lattice.
+  std::string state;
+  for (const int number : {100, 2, 1, 1, 1, 4, 4, 4, 4}) state += integer(number, 4, false);
+  state += noise.substr(0, std::size_t{2} * 210 * 4);
+  EXPECT_EQ(kind("b5.3.dat", state), FileKind::gauge);
+  for (const char* name : {"b5.3.rng", "b5.3.rng~", "b5.3.par", "b5.3.dat", "b5.3.dat~", "b5.3.ms.dat"})
+    EXPECT_EQ(kind(name, state), FileKind::side) << name;
+  EXPECT_EQ(kind("b5.3.dat", openqcd(field)), FileKind::gauge);
+  EXPECT_EQ(kind("random_start_n10", openqcd(field).substr(0, 5000)), FileKind::gauge);
+
   for (const auto& [format, bytes] : samples(field)) {
     EXPECT_EQ(kind("rng.log", bytes), FileKind::gauge) << format;
     for (const std::size_t size : {0, 5, 30, 200, 5000})
