@@ -73,7 +73,8 @@ Evidence outlook_claim(Laboratory& lab) {
               fitted_power(plain).slope, favourable);
   return {{earlier_masses_finding(lab.smallest()), standard, favourable},
           {chart("volume", "The effort of CG at mΣV = 0.1",
-                 {"sites V", "sites times iterations", "xy", short_logarithmic_axes},
+                 {"sites V", "sites times iterations", "xy",
+                  std::string(short_logarithmic_axes) + "set format y '%.1e'\n"},
                  {plain, preconditioned, square})}};
 }
 
