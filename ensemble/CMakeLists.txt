@@ -28,7 +28,7 @@ find_package(ZLIB REQUIRED)
 
 epsqcd_library(ensemble analyse.cpp host.cpp text.cpp
   options/ensemble_options.cpp options/options.cpp options/overlap_options.cpp options/spelling.cpp
-  options/values.cpp
+  options/text_file.cpp options/values.cpp
   field/doubles.cpp field/field_overlap.cpp field/loaded_field.cpp field/memory.cpp
   check/diagnosis.cpp check/judge.cpp check/request.cpp
   generate/chain.cpp

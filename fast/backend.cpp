@@ -1,4 +1,6 @@
 // The fast backend: checks its arguments and passes them on.
+#include <strings.h>
+
 #include <atomic>
 #include <cstdlib>
 
@@ -17,7 +19,9 @@ InstructionSet choose_instruction_set(const FastOptions& options) {
   const bool from_variable = options.instruction_set.empty() && variable != nullptr;
   const std::string wanted = from_variable ? variable : options.instruction_set;
   const std::vector<InstructionSet> sets = available_instruction_sets();
-  const auto found = wanted.empty() ? sets.begin() : std::ranges::find(sets, wanted, &InstructionSet::name);
+  const auto found = std::ranges::find_if(sets, [&wanted](const InstructionSet& set) {
+    return wanted.empty() || strcasecmp(wanted.c_str(), std::string(set.name).c_str()) == 0;
+  });
   std::string names;
   for (const InstructionSet& set : sets) names.append(names.empty() ? "" : ", ").append(set.name);
   require_input(found != sets.end(), "the instruction set \"{}\"{} is not available; this machine has {}",

@@ -1,25 +1,30 @@
 #include "papers/claims.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "core/require.hpp"
+#include "ensemble/options/spelling.hpp"
 
 namespace epsqcd::papers {
 
 std::vector<Claim> chosen_claims(const std::vector<std::string>& names) {
+  using ensemble::is_same_word;
   const auto is_called = [](const Claim& claim, std::string_view name) {
-    return !name.empty() && (name == claim.name || name == claim.alias);
+    return !name.empty() && (is_same_word(name, claim.name) || is_same_word(name, claim.alias));
   };
-  std::string known;
+  std::vector<std::string> known;
   std::vector<Claim> chosen;
   for (const Claim& claim : all_claims) {
-    known += fmt::format("{}{}", known.empty() ? "" : ", ", claim.name);
+    known.emplace_back(claim.name);
     if (names.empty() || std::ranges::any_of(names, [&](const auto& name) { return is_called(claim, name); }))
       chosen.push_back(claim);
   }
   for (const std::string& name : names) {
     require_input(std::ranges::any_of(chosen, [&](const Claim& claim) { return is_called(claim, name); }),
-                  "there is no claim '{}'. The claims are {}", name, known);
+                  "there is no claim '{}'. The claims are {}{}", name, fmt::join(known, ", "),
+                  ensemble::suggestion(name, known));
   }
   return chosen;
 }

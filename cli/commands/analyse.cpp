@@ -2,6 +2,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output/analysis_report.hpp"
 #include "core/require.hpp"
+#include "ensemble/report/analysis_page.hpp"
 #include "ensemble/store/csv.hpp"
 
 namespace epsqcd::cli {
@@ -13,8 +14,12 @@ class AnalyseCommand final : public Command {
 
   void run(const Options& options, Terminal& /*terminal*/, Report& report) override {
     const bool prints_csv = analyse_.csv == "-";
+    const bool prints_page = analyse_.report == "-";
     require_input(!prints_csv || !options.given("--json"), "--csv - and --json both want standard output");
+    require_input(!prints_page || !(prints_csv || options.given("--json")),
+                  "--report - and {} both want standard output", prints_csv ? "--csv -" : "--json");
     if (prints_csv) analyse_.csv.clear();
+    if (prints_page) analyse_.report.clear();
     ensemble::Analysis analysis;
     try {
       analysis = ensemble::analyse(analyse_, host);
@@ -26,7 +31,9 @@ class AnalyseCommand final : public Command {
     add_analysis(report.json, analysis);
     if (!analyse_.plots.empty()) report.json.set("plots", Json::array(analysis.plots));
     report.json.set("warnings", Json::array(analysis.warnings));
-    report.text = prints_csv ? ensemble::analysis_csv(analysis) : analysis_text(analysis);
+    report.text = prints_csv    ? ensemble::analysis_csv(analysis)
+                  : prints_page ? ensemble::analysis_page(analysis, analyse_.title)
+                                : analysis_text(analysis);
   }
 
  private:

@@ -9,6 +9,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output/results.hpp"
 #include "core/lattice/backend_checks.hpp"
+#include "ensemble/options/spelling.hpp"
 
 namespace epsqcd::cli {
 namespace {
@@ -66,7 +67,7 @@ class BenchCommand final : public Command {
   }
 
   void run(const Options& options, Terminal& terminal, Report& report) override {
-    sets_ = instruction_set_ == "all"
+    sets_ = ensemble::is_same_word(instruction_set_, "all")
                 ? instruction_sets()
                 : std::vector{chosen_instruction_set({.instruction_set = instruction_set_})};
     terminal.profile.enter("reading");

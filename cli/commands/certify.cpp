@@ -94,8 +94,10 @@ class CertifyCommand final : public Command {
     options.value("--first-field", "N", first_, "The number of the first of them [{}]")
         .needs("--suite full", is_full)
         .parameter();
-    options.value("--html", "FILE", page_, "Also write the certificate as a page with a plot")
-        .writes(FileKind::certificate_page);
+    options
+        .value("--html", "FILE", page_,
+               "Also write the certificate as a page with a plot; - for standard output")
+        .writes(FileKind::certificate_page, [this] { return page_ != "-"; });
     options
         .flag("--no-reference-truth", reference_truth_, "Past 512 sites, check only identities; much quicker",
               false)
@@ -131,11 +133,17 @@ class CertifyCommand final : public Command {
     std::string all_parameters = recorded_json(options).text();
     std::erase(all_parameters, '\n');
     record.push_back({"parameters", all_parameters});
-    ensemble::write_text_file(page_, certificate_page(certificate, record, verdict_text(certificate)));
+    std::string page = certificate_page(certificate, record, verdict_text(certificate));
+    if (page_ == "-") {
+      report.text = std::move(page);
+    } else {
+      ensemble::write_text_file(page_, page);
+    }
   }
 
  private:
   void validate(const Options& options) const {
+    require_input(page_ != "-" || !options.given("--json"), "--html - and --json both want standard output");
     require_input(count_ >= 1 && first_ >= 0 && count_ <= max_sweep_fields - first_,
                   "--fields must be at least 1, --first-field at least 0, and their sum at most {}",
                   max_sweep_fields);

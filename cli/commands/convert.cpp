@@ -5,14 +5,16 @@
 #include "cli/output/results.hpp"
 #include "core/io/labels.hpp"
 #include "core/require.hpp"
+#include "ensemble/options/spelling.hpp"
 
 namespace epsqcd::cli {
 namespace {
 
 OutputFormat format_by_extension(const std::filesystem::path& path) {
-  if (path.extension() == ".lime") return OutputFormat::ildg;
+  const std::string extension = path.extension().string();
+  if (ensemble::is_same_word(extension, ".lime")) return OutputFormat::ildg;
   for (const auto& [word, format] : ensemble::output_format_words) {
-    if (path.extension() == "." + word) return format;
+    if (ensemble::is_same_word(extension, "." + word)) return format;
   }
   throw InputError("--format is required, unless the output ends in .nersc, .ildg, .lime or .openqcd");
 }

@@ -10,10 +10,12 @@
 #include "cli/options/shell_support.hpp"
 #include "core/require.hpp"
 #include "ensemble/options/spelling.hpp"
+#include "ensemble/text.hpp"
 
 namespace epsqcd::cli {
 namespace {
 
+using ensemble::is_same_word;
 using ensemble::Option;
 
 constexpr const char* general_help = R"(Examples:
@@ -81,6 +83,44 @@ std::vector<std::string> respelled(std::vector<std::string> words, Syntax& comma
   return words;
 }
 
+std::vector<std::string> names_of(std::span<const Syntax> commands) {
+  std::vector<std::string> names;
+  for (const Syntax& command : commands) names.emplace_back(command.name);
+  return names;
+}
+
+// The one that the first word names.
+Syntax& command_meant(const std::vector<std::string>& words, std::span<Syntax> commands) {
+  const auto find = [commands](const std::string& word) {
+    return std::ranges::find_if(commands,
+                                [&word](const Syntax& one) { return is_same_word(word, one.name); });
+  };
+  if (const auto found = find(words[0]); found != commands.end()) return *found;
+  for (const std::string& word : words) {
+    require_input(!words[0].starts_with('-') || find(word) == commands.end(),
+                  "the command comes before its options, as in epsqcd {} {}", word,
+                  ensemble::shell_quoted(words[0]));
+  }
+  const std::vector<std::string> names = names_of(commands);
+  std::vector<std::string> known = names;
+  known.insert(known.end(), {"--help", "--version", "manual", "completion"});
+  const std::string hint = ensemble::suggestion(words[0], known);
+  throw InputError(fmt::format("'{}' is not a command{} The commands are {}", words[0],
+                               hint.empty() ? "." : hint, fmt::join(names, ", ")));
+}
+
+// A sentence on why these words may be left over, or nothing.
+std::string cause_of_extras(const std::vector<std::string>& extras) {
+  for (const std::string& word : extras) {
+    if (word.starts_with("\u2013") || word.starts_with("\u2014") || word.starts_with("\u2212"))
+      return " A word processor may have changed the dash; type two hyphens.";
+  }
+  const auto is_number = [](const std::string& word) {
+    return word.find_first_not_of("0123456789.,eE+-") == std::string::npos;
+  };
+  return std::ranges::any_of(extras, is_number) ? " A list of numbers has commas and no blanks." : "";
+}
+
 }  // namespace
 
 Invocation parse_command_line(int argc, const char* const* argv, std::span<Syntax> commands) {
@@ -88,43 +128,39 @@ Invocation parse_command_line(int argc, const char* const* argv, std::span<Synta
   parser.formatter(std::make_shared<PlainFormatter>());
   parser.set_version_flag("--version", fmt::format("epsqcd {}", version()), "Print the version and exit");
   parser.require_subcommand(0, 1)->footer(general_help + std::string(exit_status_text));
-  std::vector<std::string> names;
   for (Syntax& command : commands) {
-    names.emplace_back(command.name);
     CLI::App& sub = *parser.add_subcommand(std::string(command.name), std::string(command.summary));
     sub.group("Commands")->footer(fmt::format("Examples:\n{}", command.examples));
     for (const Option& option : command.options.all()) declare_to_parser(sub, option);
   }
-  require_input(argc > 1, "name a command: {}. See epsqcd --help", fmt::join(names, ", "));
-  const std::string_view first = argv[1];
-  const auto is_first = [first](std::string_view word) { return ensemble::is_same_word(first, word); };
-  if (is_first("help") || is_first("--help") || first == "-h") return {.answer = parser.help()};
+  require_input(argc > 1, "name a command: {}. See epsqcd --help", fmt::join(names_of(commands), ", "));
+  std::vector<std::string> words(argv + 1, argv + argc);
+  const auto is_first = [&words](std::string_view word) { return is_same_word(words[0], word); };
+  const auto is_second = [&words](const Syntax& one) { return is_same_word(words[1], one.name); };
+  if (is_first("help") && argc > 2 && std::ranges::any_of(commands, is_second)) words = {words[1], "--help"};
+  if (is_first("help") || is_first("--help") || words[0] == "-h") return {.answer = parser.help()};
   if (is_first("--version")) return {.answer = fmt::format("epsqcd {}\n", version())};
   if (is_first("manual")) return {.answer = manual_page(commands)};
   if (is_first("completion")) {
-    require_input(argc == 2 || std::string_view(argv[2]) == "bash", "there is completion for bash only");
+    require_input(argc == 2 || is_same_word(words[1], "bash"), "there is completion for bash only");
     return {.answer = completion_script(commands)};
   }
-  const auto chosen = std::ranges::find_if(commands, is_first, &Syntax::name);
-  if (chosen == commands.end()) {
-    const std::string hint = ensemble::suggestion(first, names);
-    throw InputError(fmt::format("'{}' is not a command{} The commands are {}", first,
-                                 hint.empty() ? "." : hint, fmt::join(names, ", ")));
-  }
-  std::vector<std::string> words = respelled({argv + 1, argv + argc}, *chosen);
+  Syntax& chosen = command_meant(words, commands);
+  const CLI::App& sub = *parser.get_subcommand(std::string(chosen.name));
+  words = respelled(std::move(words), chosen);
   std::ranges::reverse(words);  // as CLI11 takes them
   try {
     parser.parse(words);
   } catch (const CLI::CallForHelp&) {
     return {.answer = parser.help()};
   } catch (const CLI::ParseError& error) {
-    throw InputError(fmt::format("{}. See epsqcd {} --help", error.what(), chosen->name));
+    throw InputError(fmt::format("{}.{} See epsqcd {} --help", error.what(), cause_of_extras(sub.remaining()),
+                                 chosen.name));
   }
-  const CLI::App& sub = *parser.get_subcommand(std::string(chosen->name));
-  for (Option& option : chosen->options.all()) {
+  for (Option& option : chosen.options.all()) {
     for (const std::string& text : sub.get_option(option.name)->results()) option.assign(text);
   }
-  return {.command = &*chosen};
+  return {.command = &chosen};
 }
 
 }  // namespace epsqcd::cli

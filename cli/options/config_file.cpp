@@ -1,66 +1,18 @@
 #include "cli/options/config_file.hpp"
 
 #include <fmt/format.h>
-#include <iconv.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
-#include <cstdio>
-#include <cstring>
-#include <memory>
 
 #include "core/require.hpp"
+#include "ensemble/options/text_file.hpp"
 
 namespace epsqcd::cli {
 namespace {
 
 using ensemble::Option;
 using ensemble::Options;
-
-std::string config_bytes(const std::string& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  require_input(file != nullptr, "cannot open it: {}", std::strerror(errno));
-  std::string bytes;
-  std::array<char, 4096> chunk{};
-  for (std::size_t count = chunk.size(); count == chunk.size();) {
-    count = std::fread(chunk.data(), 1, chunk.size(), file.get());
-    bytes.append(chunk.data(), count);
-    require_input(bytes.size() <= 16 << 20, "it is longer than 16 MiB");
-  }
-  require_input(std::ferror(file.get()) == 0, "cannot read it: {}", std::strerror(errno));
-  return bytes;
-}
-
-std::string decoded(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  require_input(reinterpret_cast<std::intptr_t>(converter) != -1, "this system cannot read {}", encoding);
-  std::string text(2 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  require_input(in_left == 0, "it starts as {} but does not go on so. Save it as UTF-8", encoding);
-  text.resize(text.size() - out_left);
-  return text;
-}
-
-// UTF-8 with line feeds. The parser itself skips a byte-order mark in UTF-8.
-std::string normalised_text(std::string text) {
-  using namespace std::string_view_literals;
-  if (text.starts_with("\xff\xfe\0\0"sv) || text.starts_with("\0\0\xfe\xff"sv)) {
-    text = decoded(text, "UTF-32");
-  } else if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) {
-    text = decoded(text, "UTF-16");
-  }
-  require_input(text.find('\0') == std::string::npos,
-                "it is not text, or is UTF-16 without a byte-order mark. Save it as UTF-8");
-  if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
-  return text;
-}
 
 std::string scalar_text(const toml::node& node) {
   if (node.is_string()) return node.as_string()->get();
@@ -106,7 +58,7 @@ void apply_table(const toml::table& table, Options& options) {
 
 void apply_config_file(const std::string& path, Options& options) {
   try {
-    apply_table(toml::parse(normalised_text(config_bytes(path))), options);
+    apply_table(toml::parse(ensemble::read_text_file(path)), options);
   } catch (const toml::parse_error& error) {
     throw InputError(fmt::format("configuration file {}: line {}: {}", path, error.source().begin.line,
                                  error.description()));

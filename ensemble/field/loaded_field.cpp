@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/require.hpp"
+#include "ensemble/options/spelling.hpp"
 #include "ensemble/options/values.hpp"
 
 namespace epsqcd::ensemble {
@@ -32,6 +33,14 @@ FilePart named_field(const std::string& name, const std::optional<Dims>& stated_
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", name, error.what()));
   }
+}
+
+void refuse_misspelt_kind(const std::string& name) {
+  std::error_code error;
+  const std::size_t colon = name.find(':');
+  if (colon == std::string::npos || is_built_in_field(name) || std::filesystem::exists(name, error)) return;
+  const std::string hint = suggestion(name.substr(0, colon), {"unit", "flux", "instanton"});
+  require_input(hint.empty(), "{} is neither a file nor a built-in field{}", name, hint);
 }
 
 // What the user must know about signs in the links, given what was asked for.
@@ -94,6 +103,7 @@ Ranks ranks_of(const Host& host, const FieldOptions& options) {
 
 LoadedField load_field(const std::string& name, const FieldOptions& options, const KernelParameters& kernel,
                        const Ranks& ranks, double flow_time) {
+  ranks.communicator->together([&] { refuse_misspelt_kind(name); });
   FilePart file = is_built_in_field(name) ? named_field(name, options.read.dims, ranks)
                                           : read_gauge_file(name, options.read, ranks);
   const Partition partition = file.partition;

@@ -3,38 +3,37 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <fstream>
+#include <climits>
 #include <set>
 
 #include "core/io/recognition.hpp"
 #include "core/io/text.hpp"
 #include "core/require.hpp"
 #include "ensemble/field/loaded_field.hpp"
+#include "ensemble/options/text_file.hpp"
 #include "ensemble/store/folder.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
 
 std::vector<std::string> names_in_list(const std::filesystem::path& list) {
-  std::ifstream file(list, std::ios::binary);
-  std::error_code error;
-  require_input(file && !is_directory(list, error), "--files-from: cannot open {}", list.string());
-  std::vector<std::string> names;
-  std::string line(4098, '\0');
-  for (int number = 1; file.getline(line.data(), std::ssize(line)) || !file.eof(); ++number) {
-    const std::string_view text(line.c_str());
-    const bool is_text = !file.fail() && std::ssize(text) + (file.eof() ? 0 : 1) == file.gcount();
-    require_input(is_text,
-                  "--files-from: line {} of {} is no name of a file. The list must be plain text, not UTF-16",
-                  number, list.string());
-    const std::string name(io::trimmed(io::without_byte_order_mark(text)));
-    if (name.empty() || name.starts_with('#')) continue;
-    require_input(is_built_in_field(name) || std::filesystem::exists(name, error),
-                  "{} does not exist. It stands in line {} of {}", name, number, list.string());
-    names.push_back(name);
+  try {
+    const std::string text = list == "-" ? read_text(stdin) : read_text_file(list);
+    std::vector<std::string> names;
+    std::string_view rest = text;
+    for (int number = 1; !rest.empty(); ++number) {
+      const std::string name(io::take_until(rest, "\n"));
+      if (name.empty() || name.starts_with('#')) continue;
+      std::error_code error;
+      require_input(is_built_in_field(name) || std::filesystem::exists(name, error),
+                    "line {}: {} does not exist", number, name.substr(0, PATH_MAX));
+      names.push_back(name);
+    }
+    require_input(!names.empty(), "it lists no files");
+    return names;
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("--files-from {}: {}", list.string(), error.what()));
   }
-  require_input(!names.empty(), "--files-from: {} lists no files", list.string());
-  return names;
 }
 
 std::vector<std::string> expanded_inputs(const std::vector<std::string>& inputs) {

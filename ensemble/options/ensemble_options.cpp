@@ -128,7 +128,9 @@ void declare(Options& options, MeasureOptions& measure) {
     require_input(!measure.files.empty() || !measure.files_from.empty(), "FILES or --files-from is required");
   });
   declare_required_folder(options, "--out", measure.out, "The folder for the results; a rerun resumes");
-  options.value("--files-from", "FILE", measure.files_from, "A list of further gauge files, one on each line")
+  options
+      .value("--files-from", "FILE", measure.files_from,
+             "Lists further gauge files, one on each line; - for standard input")
       .reads();
   options
       .value("--prefix", "TEXT", measure.prefix, "Put before the names of the results, to tell streams apart")
@@ -172,7 +174,8 @@ void declare(Options& options, AnalyseOptions& analyse) {
       .choice("--plot-format", analyse.plot_format, {{"png", PlotFormat::png}, {"pdf", PlotFormat::pdf}},
               "Of the figures")
       .needs("--plots", drawing);
-  options.value("--report", "FILE", analyse.report, "Also write one HTML page with all tables and figures");
+  options.value("--report", "FILE", analyse.report,
+                "Also write one HTML page with all tables and figures; - for standard output");
   options.value("--title", "TEXT", analyse.title, "For the figures and the report")
       .needs("--plots or --report", [&analyse] { return !analyse.plots.empty() || !analyse.report.empty(); });
   options.value("--pyerrors", "FILE", analyse.pyerrors, "Also write the observables as JSON for pyerrors")

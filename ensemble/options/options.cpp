@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "core/io/text.hpp"
 #include "core/require.hpp"
 #include "ensemble/options/spelling.hpp"
 
@@ -24,6 +25,16 @@ std::vector<double> numbers_of(const Attribute& value) {
         }
       },
       value);
+}
+
+/// Whether the list is pairs of numbers that read as one each, such as "0,1" or "1,5e-2,0,3".
+bool could_have_decimal_commas(std::string_view list) {
+  if (list.find('.') != std::string_view::npos || std::ranges::count(list, ',') % 2 == 0) return false;
+  while (!list.empty()) {
+    if (io::take_until(list, ",").find_first_not_of("0123456789") != std::string_view::npos) return false;
+    static_cast<void>(io::take_until(list, ","));
+  }
+  return true;
 }
 
 }  // namespace
@@ -74,8 +85,9 @@ Option& Option::reads() {
   return *this;
 }
 
-Option& Option::writes(FileKind kind) {
+Option& Option::writes(FileKind kind, Condition when) {
   writes_ = kind;
+  writes_when_ = std::move(when);
   return *this;
 }
 
@@ -105,8 +117,9 @@ bool Option::applies() const {
 
 Option& Options::flag(std::string_view name, bool& target, std::string_view help, bool when_given) {
   const auto set = [&target, when_given](const std::string& text, bool /*first*/) {
-    require_input(text == "true" || text == "false", "'{}' is neither true nor false", text);
-    target = (text == "true") == when_given;
+    const bool is_true = is_same_word(text, "true");
+    require_input(is_true || is_same_word(text, "false"), "'{}' is neither true nor false", text);
+    target = is_true == when_given;
   };
   return add(name, "", help, set, [&target, when_given] { return Attribute(target == when_given); });
 }
@@ -136,10 +149,9 @@ std::vector<std::string> Options::doubts() const {
     const std::optional<Attribute> value = option.get_();
     if (!value || !std::holds_alternative<std::vector<double>>(*value)) continue;
     for (const std::string& text : option.texts_) {
-      if (std::ranges::count(text, ',') != 1 || text.find('.') != std::string::npos) continue;
-      if (text.find_first_not_of("0123456789") != text.find(',')) continue;
-      found.push_back(
-          fmt::format("{} {} is taken as two numbers. For one, write a decimal point", option.name, text));
+      if (!could_have_decimal_commas(text)) continue;
+      found.push_back(fmt::format("{} {} is taken as {} numbers. For a fraction, write a decimal point",
+                                  option.name, text, std::ranges::count(text, ',') + 1));
     }
   }
   return found;
@@ -186,7 +198,8 @@ std::vector<std::filesystem::path> Options::inputs() const {
 
 void Options::claim_outputs(Outputs& outputs) const {
   for (const Option& option : options_) {
-    if (option.writes_ && option.given()) outputs.claim_writable(option.texts_.back(), *option.writes_);
+    if (option.writes_ && option.given() && (!option.writes_when_ || option.writes_when_()))
+      outputs.claim_writable(option.texts_.back(), *option.writes_);
   }
 }
 

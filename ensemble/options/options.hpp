@@ -58,9 +58,9 @@ class Option {
   /// Any other check. It throws InputError.
   Option& check(std::function<void()> check);
 
-  /// It names files that no output may replace, or a file that is written.
+  /// It names files that no output may replace, or a file that is written if `when` holds.
   Option& reads();
-  Option& writes(FileKind kind);
+  Option& writes(FileKind kind, Condition when = {});
 
   [[nodiscard]] bool is_positional() const { return name[0] != '-'; }
   [[nodiscard]] bool is_flag() const { return placeholder.empty() && !is_positional(); }
@@ -90,6 +90,7 @@ class Option {
   std::optional<Condition> method_;
   bool reads_ = false;
   std::optional<FileKind> writes_;
+  Condition writes_when_;
 };
 
 /// Each target must outlive it. The value that a target has when it is declared is the default, and takes

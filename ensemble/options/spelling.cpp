@@ -11,6 +11,8 @@ std::string plain_spelling(std::string_view word) {
   for (char c : word) {
     if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
     if (c == 'z' && (plain.ends_with('i') || plain.ends_with('y'))) c = 's';
+    if (c == 'r' && (plain.ends_with("vou") || plain.ends_with("lou") || plain.ends_with("bou")))
+      plain.pop_back();
     plain += c == '_' ? '-' : c;
   }
   return plain;

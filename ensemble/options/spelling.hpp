@@ -7,7 +7,7 @@
 
 namespace epsqcd::ensemble {
 
-/// Whether they differ at most in case, in "-" for "_", and in the American "iz" and "yz" for "is" and "ys".
+/// Whether they differ at most in case, in "-" for "_", and as "analyze" and "flavor" do from British words.
 [[nodiscard]] bool is_same_word(std::string_view a, std::string_view b);
 
 /// ". Did you mean WORD?" with the known word that is closest to the typed one, or nothing if none is close.

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/io/text.hpp"
 #include "core/require.hpp"
 #include "ensemble/options/spelling.hpp"
 
@@ -19,15 +20,25 @@ bool read_number(std::string_view text, Number& target) {
   while (text.starts_with(' ')) text.remove_prefix(1);
   while (text.ends_with(' ')) text.remove_suffix(1);
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), target);
-  return error == std::errc() && end == text.data() + text.size();
+  // A paper has the minus sign of Unicode, and Fortran writes 1d-8.
+  constexpr std::string_view minus_sign = "\u2212";
+  std::string plain(text);
+  for (std::size_t at = 0; (at = plain.find(minus_sign, at)) != std::string::npos;)
+    plain.replace(at, minus_sign.size(), 1, '-');
+  std::ranges::replace_if(plain, [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), target);
+  return error == std::errc() && end == plain.data() + plain.size();
 }
 
 template <class Number>
 void append_numbers(std::string_view text, std::string_view separators, std::vector<Number>& target) {
   for (std::size_t start = 0; start <= text.size();) {
     const std::size_t end = std::min(text.find_first_of(separators, start), text.size());
-    parse_value(text.substr(start, end - start), target.emplace_back());
+    const std::string_view item = text.substr(start, end - start);
+    require_input(io::trimmed(item).find_first_of("; ") == std::string_view::npos,
+                  "'{}' is no list of numbers. Put commas between them, and write fractions with a point",
+                  text);
+    parse_value(item, target.emplace_back());
     start = end + 1;
   }
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cctype>
 #include <cmath>
 
 #include "core/lattice/geometry.hpp"
@@ -19,8 +20,11 @@ constexpr std::string_view axis_names = "xyzt";
 
 /// The directions across and up, and then the other two.
 std::array<int, 4> plane_axes(const std::string& plane) {
-  const auto axis = [&plane](int n) { return static_cast<int>(axis_names.find(plane[n])); };
-  require_input(plane.size() == 2 && axis(0) >= 0 && axis(1) >= 0 && plane[0] != plane[1],
+  const auto axis = [&plane](int n) {
+    const auto letter = static_cast<char>(std::tolower(static_cast<unsigned char>(plane[n])));
+    return static_cast<int>(axis_names.find(letter));
+  };
+  require_input(plane.size() == 2 && axis(0) >= 0 && axis(1) >= 0 && axis(0) != axis(1),
                 "the plane must be two of x, y, z and t, such as xy, not '{}'", plane);
   std::array<int, 4> axes{axis(0), axis(1)};
   for (int mu = 0, n = 2; mu < 4; ++mu) {

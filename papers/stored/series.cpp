@@ -5,9 +5,11 @@
 #include <initializer_list>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/require.hpp"
 #include "ensemble/options/declarations.hpp"
+#include "ensemble/options/spelling.hpp"
 #include "ensemble/store/attributes.hpp"
 #include "ensemble/store/entries.hpp"
 #include "ensemble/store/folder.hpp"
@@ -149,12 +151,13 @@ const std::vector<Series>& all_series() {
 }
 
 const Series& series_called(std::string_view name) {
-  std::string known;
+  std::vector<std::string> known;
   for (const Series& series : all_series()) {
-    if (series.name == name) return series;
-    known += fmt::format("{}{}", known.empty() ? "" : ", ", series.name);
+    if (ensemble::is_same_word(series.name, name)) return series;
+    known.emplace_back(series.name);
   }
-  throw InputError(fmt::format("there is no series '{}'. The series are {}", name, known));
+  throw InputError(fmt::format("there is no series '{}'. The series are {}{}", name, fmt::join(known, ", "),
+                               ensemble::suggestion(name, known)));
 }
 
 FieldNumbers numbers_of(const ensemble::FieldResult& result) {

@@ -1,7 +1,8 @@
 """Checks of arguments, which say what was expected, and the options that several functions share."""
 
+import difflib
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
@@ -43,10 +44,28 @@ def real(name: str, value: object) -> float:
     return float(value)
 
 
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """For the end of a message: the known word that is closest to a mistyped one, if any is close."""
+    close = difflib.get_close_matches(str(word).lower(), list(known), 1)
+    return f". Did you mean {close[0]!r}?" if close else ""
+
+
+def one_of(name: str, words: Collection[str], word: object) -> str:
+    if not isinstance(word, str) or word not in words:
+        listed = ", ".join(map(repr, words))
+        raise InputError(f"{name} must be one of {listed}, not {word!r}{suggestion(word, words)}")
+    return word
+
+
+def require_keywords(given: Mapping[str, object], known: Any) -> None:
+    """`known` is the TypedDict that lists them."""
+    if unknown := given.keys() - known.__optional_keys__:
+        hint = suggestion(min(unknown), known.__optional_keys__)
+        raise TypeError(f"unexpected keyword {min(unknown)!r}: see epsqcd.{known.__name__}{hint}")
+
+
 def choice(name: str, kind: type[_Choice], word: object) -> _Choice:
-    if not isinstance(word, str) or word not in kind.__members__:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, kind.__members__))}, not {word!r}")
-    return kind[word]
+    return kind[one_of(name, kind.__members__, word)]
 
 
 def coordinates(name: str, values: Iterable[int]) -> list[int]:
@@ -101,8 +120,7 @@ def overlap_options(
     plain_loops: bool = False,
 ) -> dict[str, Any]:
     """The options as _core takes them: `digits` is None for the fast backend."""
-    if backend not in ("fast", "reference"):
-        raise InputError(f"backend must be 'fast' or 'reference', not {backend!r}")
+    one_of("backend", ("fast", "reference"), backend)
     if backend == "fast" and digits is not None:
         raise InputError("digits needs backend='reference'")
     if backend == "fast" and plain_loops:
@@ -152,8 +170,7 @@ class SolverOptions(TypedDict, total=False):
 
 
 def solver_options(given: Mapping[str, object]) -> dict[str, object]:
-    if unknown := given.keys() - SolverOptions.__optional_keys__:
-        raise TypeError(f"unexpected keyword {min(unknown)!r}: see epsqcd.SolverOptions")
+    require_keywords(given, SolverOptions)
     return {
         "tolerance": real("tolerance", given.get("tolerance", 1e-10)),
         "solver": choice("solver", _core.Solver, given.get("solver", "automatic")),

@@ -26,8 +26,9 @@ class TimeBoundary(Enum):
     antiperiodic = 1
 
 class Solver(Enum):
-    adapted = 0
-    plain = 1
+    automatic = 0
+    adapted = 1
+    plain = 2
 
 class Use(Enum):
     automatic = 0

@@ -7,9 +7,8 @@ from typing import Any, Literal, TypeAlias, TypedDict, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import Assurance, real
+from ._arguments import Assurance, one_of, real, require_keywords
 from ._bounded import BoundedArray, bounded_array
-from ._core import InputError
 from ._keywords import Path, call, with_keywords
 from ._progress import Progress
 from ._results import Propagator, converted
@@ -85,14 +84,11 @@ class CheckReport:
 
 
 def place_among(name: str, words: Any, word: object) -> int:
-    if word not in get_args(words):
-        raise InputError(f"{name} must be one of {', '.join(map(repr, get_args(words)))}, not {word!r}")
-    return get_args(words).index(word)
+    return get_args(words).index(one_of(name, get_args(words), word))
 
 
 def convention_options(given: Mapping[str, object]) -> dict[str, object]:
-    if unknown := given.keys() - Conventions.__optional_keys__:
-        raise TypeError(f"unexpected keyword {min(unknown)!r}: see epsqcd.Conventions")
+    require_keywords(given, Conventions)
     return {
         "basis": place_among("basis", Basis, given.get("basis", "epsqcd")),
         "normalisation": place_among("normalisation", Normalisation, given.get("normalisation", "epsqcd")),

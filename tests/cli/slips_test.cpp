@@ -46,6 +46,9 @@ TEST_F(Slips, CaseAndAmericanSpellingDoNotMatter) {
   EXPECT_EQ(run_json({"info", tiny_, "--config", put("c.toml", "smearing = 'HYP'\nreunitarize = true")}),
             wanted);
   expect_refusal({"analyze", at("")}, "holds no results");
+  expect_refusal({"analyse", at(""), "--flavors", "0"}, "holds no results");
+  EXPECT_EQ(run_json({"index", tiny_, "--isa", "Portable"})["instruction_set"], "portable");
+  EXPECT_EQ(run_json({"convert", tiny_, at("A.LIME")})["format"], "ildg");
   // A value stays as it was typed.
   EXPECT_EQ(run_json(measure({tiny_, "--prefix", "--Analyze"}))["fields"][0]["name"], "--Analyzetiny.nersc");
 }
@@ -57,6 +60,12 @@ TEST_F(Slips, AMistypedWordGetsASuggestion) {
   expect_refusal({"index", tiny_, "--assurance", "proven"}, "Did you mean proved?");
   expect_refusal({"specrtum", tiny_}, "Did you mean spectrum?");
   expect_refusal({"index", tiny_, "--config", put("c.toml", "smaering = 'hyp'")}, "Did you mean smearing?");
+  expect_refusal({"--verison"}, "Did you mean --version?");
+  expect_refusal({"index", "unti:2x2x2x2"}, "Did you mean unit?");
+  expect_refusal({"reproduce", "figur-1"}, "Did you mean figure-1?");
+  expect_refusal({"reproduce", "--recompute", "ligth:1"}, "Did you mean light?");
+  expect_refusal({"--json", "info", tiny_}, "as in epsqcd info --json");
+  EXPECT_EQ(run({"help", "index"}).out, run({"index", "--help"}).out);
   EXPECT_EQ(ensemble::suggestion("--colour", {"--count", "--out", "--s"}), "");
 }
 
@@ -65,8 +74,18 @@ TEST_F(Slips, ADecimalCommaIsNotAList) {
     expect_refusal({"propagator", tiny_, "--mass", masses}, "decimal comma");
   expect_refusal({"index", tiny_, "--s", "0,4"}, "decimal comma");
   const Words quick{"propagator", "unit:2x2x2x2", "--assurance", "estimated", "--mass"};
-  EXPECT_THAT(run(quick + Words{"1,2"}).err, HasSubstr("taken as two numbers"));
+  EXPECT_THAT(run(quick + Words{"1,2"}).err, HasSubstr("taken as 2 numbers"));
+  EXPECT_THAT(run(quick + Words{"1,2,1,5e-1"}).err, HasSubstr("taken as 4 numbers"));
   EXPECT_THAT(run(quick + Words{"1,2.0"}).err, Not(HasSubstr("warning")));
+}
+
+TEST_F(Slips, NumbersAndDashesFromOtherPrograms) {
+  for (const char* number : {"\u22120.25", "-2.5d-1", "\u22122.5D\u22121"})
+    EXPECT_EQ(run_json({"info", tiny_, std::string("--s=") + number})["parameters"]["s"], -0.25) << number;
+  expect_refusal({"index", tiny_, "\u2014json"}, "type two hyphens");
+  expect_refusal({"propagator", tiny_, "--mass", "0.1,", "0.2"}, "commas and no blanks");
+  for (const char* masses : {"0.1 0.2", "0,1;0,2"})
+    expect_refusal({"propagator", tiny_, "--mass", masses}, "Put commas between them");
 }
 
 TEST_F(Slips, ASuggestedCommandIsQuoted) {
@@ -116,11 +135,19 @@ TEST_F(Slips, MeasureTakesAListOfFields) {
   expect_refusal(measure({list}), "--files-from");
   expect_refusal(measure({}), "FILES or --files-from");
   expect_refusal(measure({"--files-from", put("other", tiny_ + "\nabsent\n")}), "line 2");
-  expect_refusal(measure({"--files-from", put("other", std::string("a\0b\0", 4))}), "plain text");
-  expect_refusal(measure({"--files-from", put("other", std::string(9000, 'a'))}), "plain text");
+  expect_refusal(measure({"--files-from", put("other", std::string("a\0b\0", 4))}), "not text");
+  expect_refusal(measure({"--files-from", put("other", std::string(9000, 'a'))}), "line 1");
   const Document fields = run_json(measure({"--files-from", list}))["fields"];
   ASSERT_EQ(fields.size(), 2);
   EXPECT_EQ(fields[0]["name"], "a b");
+
+  const std::string lines = at("a b") + "\r" + tiny_ + "\r";
+  std::string in_utf16 = "\xff\xfe";
+  for (const char c : lines) in_utf16 += {c, '\0'};
+  for (const std::string& bytes : {lines, in_utf16})
+    EXPECT_EQ(run_json(measure({"--files-from", put("other", bytes)}))["fields"], fields);
+  const Surroundings piped{.launcher = {"/bin/bash", "-c", R"(cat "$0" | "$@")", list}};
+  EXPECT_EQ(run_json(measure({"--files-from", "-"}), 0, piped)["fields"], fields);
 }
 
 TEST_F(Slips, MixedEnsemblesAreNoticed) {
@@ -162,11 +189,16 @@ TEST_F(Slips, NoFigureIsCutShortOrStaleAndTheTableComesAnyway) {
   EXPECT_THAT(images(".gp"), ElementsAre("history", "index"));
 }
 
-TEST_F(Slips, ADashSendsTheCsvToStandardOutput) {
+TEST_F(Slips, ADashSendsATableOrAPageToStandardOutput) {
   run_json(measure({tiny_}));
   run_json({"analyse", at("results"), "--csv", at("a.csv")});
   EXPECT_EQ(run({"analyse", at("results"), "--csv", "-"}).out, bytes_of(at("a.csv")));
   expect_refusal({"analyse", at("results"), "--csv", "-", "--json"}, "standard output");
+  run_json({"analyse", at("results"), "--report", at("a.html")});
+  EXPECT_EQ(run({"analyse", at("results"), "--report", "-"}).out, bytes_of(at("a.html")));
+  expect_refusal({"analyse", at("results"), "--report", "-", "--csv", "-"}, "standard output");
+  EXPECT_THAT(run({"certify", "unit:2x2x2x2", "--html", "-"}).out, testing::EndsWith("</html>\n"));
+  expect_refusal({"certify", "--html", "-", "--json"}, "standard output");
 }
 
 TEST_F(Slips, BashCompletesCommandsOptionsAndChoices) {
