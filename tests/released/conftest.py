@@ -2,17 +2,18 @@ import json
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
+
+pytest.register_assert_rewrite("comparisons")
 
 COMMAND = os.path.abspath(os.environ["EPSQCD_COMMAND"])
 
 
 @pytest.fixture(autouse=True)
-def _stored_files(tmp_path, monkeypatch):
+def _stored_files(request, tmp_path, monkeypatch):
     """Each test works in a copy of its own."""
-    shutil.copytree(Path(__file__).parent / "0.1", tmp_path / "copy")
+    shutil.copytree(request.module.STORED, tmp_path / "copy")
     monkeypatch.chdir(tmp_path / "copy")
 
 

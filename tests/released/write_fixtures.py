@@ -1,4 +1,4 @@
-"""Writes a tiny file of every kind that a release stores, with what that release says when it reads them.
+"""Writes a tiny file of every kind that is new in a release, with what that release says when it reads them.
 
 Usage: write_fixtures.py EPSQCD FOLDER
 """
@@ -33,6 +33,15 @@ def run(line, status=0, **options):
 def write(path, line, status=0):
     commands[path] = line.format(path)
     run(commands[path], status)
+
+
+def write_killed(folder, line, last_result, next_result):
+    commands[folder] = line.format(folder)
+    with subprocess.Popen([EPSQCD, *commands[folder].split()], stderr=subprocess.DEVNULL) as job:
+        while not os.path.exists(f"{folder}/{last_result}") and job.poll() is None:
+            pass
+        job.kill()
+    assert not os.path.exists(f"{folder}/{next_result}")
 
 
 def ask(line):
@@ -87,12 +96,7 @@ def write_measurements():
     Path("fields/field.000005.nersc").write_bytes(Path("fields/field.000010.nersc").read_bytes()[:2000])
     line = "measure fields --count 2 --mass 0.5,0.1 --out {}"
     write("measured/finished", line, status=1)
-    commands["measured/begun"] = line.format("measured/begun")
-    with subprocess.Popen([EPSQCD, *commands["measured/begun"].split()], stderr=subprocess.DEVNULL) as job:
-        while not os.path.exists("measured/begun/field.000020.nersc.h5") and job.poll() is None:
-            pass
-        job.kill()
-    assert not os.path.exists("measured/begun/field.000025.nersc.h5")
+    write_killed("measured/begun", line, "field.000020.nersc.h5", "field.000025.nersc.h5")
 
     write(
         "measured/undecided", f"measure {FIELD} --count 1 --mass 0.5 --max-iterations 1 --out {{}}", status=1
@@ -126,17 +130,53 @@ def write_reports():
     ask("analyse reproduction/results")
 
 
+def write_additions_of_0_2():
+    for folder in ["gauge", "single", "reports"]:
+        os.mkdir(folder)
+    line = "generate --dims 2x2x2x4 --beta 5.5 --thermalise 10 --interval 5 --format ildg --out {} --count"
+    run(f"{line} 3".format("fields"))
+    run(f"{line} 1".format("chain"))
+    commands["chain"] = f"{line} 3".format("chain")
+    write(FIELD, "convert fields/field.000010.ildg {}")
+    for path in [FIELD, "fields/field.000010.ildg"]:
+        ask(f"info {path}")
+
+    line = (
+        "measure fields --out {} --count 2 --mass 0.3 --sources 2 --average low --low-modes 2 --densities"
+        " --flow-history 0.1 --clover 0.5 --twist=0,0,0.25,1 --smearing flow --flow-time 0.05 --low-memory"
+    )
+    write("measured/finished", line)
+    write_killed("measured/begun", line, "field.000015.ildg.h5", "field.000020.ildg.h5")
+    run("measure fields/field.000010.ildg --out measured/grown --count 1 --mass 0.5")
+    write("measured/grown", "measure fields/field.000010.ildg --out {} --count 1 --mass 0.2 --sources 2")
+    write("measured/vectors", f"measure {FIELD} --out {{}} --count 2 --densities --keep-vectors")
+    for name in ["finished", "begun", "grown", "vectors"]:
+        ask(f"analyse measured/{name}")
+
+    write("single/spectrum.h5", f"spectrum {FIELD} --count 2 --densities --out {{}}")
+    write("single/space.modes", f"propagator {FIELD} --mass 0.01 --low-memory --save-modes {{}}")
+    ask(f"propagator {FIELD} --mass 0.01 --low-memory --load-modes single/space.modes")
+    write("reports/averages.csv", "analyse measured/finished --csv {}")
+    run(f"generate {CHAIN} --count 5 --out scratch")
+    run("measure scratch --out measured/indices --count 0")
+    shutil.rmtree("scratch")
+    write("reports/observables.json", "analyse measured/indices --pyerrors {}")
+    write("reports/analysis.html", "analyse measured/vectors --report {}")
+
+
+WRITERS = {
+    "0.1.0": [write_chains, write_gauge_files, write_single_results, write_measurements, write_reports],
+    "0.2.0": [write_additions_of_0_2],
+}
+
 with tempfile.TemporaryDirectory() as scratch:
     # A result records the absolute path of its gauge file, unless that is longer than the system allows.
     os.chdir(scratch)
     for _ in range(20):
         os.mkdir("d" * 250)
         os.chdir("d" * 250)
-    write_chains()
-    write_gauge_files()
-    write_single_results()
-    write_measurements()
-    write_reports()
+    for writer in WRITERS[run("info unit:2x2x2x2")["epsqcd_version"]]:
+        writer()
     for name, content in {"commands.json": commands, "answers.json": answers}.items():
         lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items()]
         Path(name).write_text("{\n" + ",\n".join(lines) + "\n}\n")
