@@ -120,7 +120,9 @@ def overlap_options(
     plain_loops: bool = False,
 ) -> dict[str, Any]:
     """The options as _core takes them: `digits` is None for the fast backend."""
-    one_of("backend", ("fast", "reference"), backend)
+    if backend not in (backends := ("fast", "reference")):
+        hint = suggestion(backend, backends)
+        raise InputError(f"backend must be 'fast' or 'reference', not {backend!r}{hint}")
     if backend == "fast" and digits is not None:
         raise InputError("digits needs backend='reference'")
     if backend == "fast" and plain_loops:

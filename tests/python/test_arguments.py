@@ -17,7 +17,7 @@ CASES = [
     (lambda u, _: Overlap(u * np.nan), InputError, "finite"),
     (lambda u, _: Overlap(u, s=1), InputError, "s "),
     (lambda u, _: Overlap(u, s="0.4"), TypeError, "s must be a real number"),
-    (lambda u, _: Overlap(u, backend="gpu"), InputError, "'fast', 'reference', not 'gpu'"),
+    (lambda u, _: Overlap(u, backend="gpu"), InputError, "'fast' or 'reference'"),
     (lambda u, _: Overlap(u, assurance="proven"), InputError, "Did you mean 'proved'?"),
     (lambda u, _: Overlap(u, time_boundary="ANTIPERIODIC"), InputError, "Did you mean 'antiperiodic'?"),
     (lambda u, d: d.propagator(0.1, tolerence=1e-3), TypeError, "Did you mean 'tolerance'?"),
