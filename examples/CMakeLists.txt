@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.25)
 project(epsqcd_examples LANGUAGES CXX)
 
 if(NOT TARGET epsqcd::fast)
-  find_package(epsqcd 0.1 REQUIRED OPTIONAL_COMPONENTS mpi)
+  find_package(epsqcd 0.2 REQUIRED OPTIONAL_COMPONENTS mpi)
 endif()
 
 add_executable(propagator propagator.cpp)
