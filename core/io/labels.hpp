@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include <epsqcd/gauge_file.hpp>
@@ -13,8 +14,10 @@ namespace epsqcd::io {
 struct Labels {
   std::optional<double> beta;
   std::optional<std::int64_t> sequence_number;  ///< the trajectory or sweep
+  std::string sea_quarks;                       ///< their masses, such as "kappa = 0.16, mu = 0.004"
+  std::string ensemble;  ///< the ENSEMBLE_LABEL. Some codes make a new ENSEMBLE_ID for each file.
 
-  /// For WriteOptions::header, so that a converted file keeps them.
+  /// The first two for WriteOptions::header, so that a converted file keeps them.
   [[nodiscard]] std::vector<HeaderEntry> entries() const;
 };
 

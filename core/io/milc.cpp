@@ -121,11 +121,13 @@ void compare_milc_info(FilePart& file, std::string_view info) {
   while (!info.empty()) {
     std::string_view line = take_until(info, "\r\n");
     const std::string_view key = take_until(line, " \t=");
-    if (key != "gauge.ssplaq" && key != "gauge.stplaq" && key != "gauge.beta11") continue;
+    if (key != "gauge.ssplaq" && key != "gauge.stplaq" && key != "gauge.beta11" &&
+        !key.starts_with("quark.mass"))
+      continue;
     line = trimmed(line);
     if (line.starts_with('=')) line = trimmed(line.substr(1));
     if (key.ends_with("plaq")) traces.push_back(parse_printed(line));
-    file.header.push_back({std::string(key), printable(line)});
+    file.header.push_back({printable(key), printable(line)});
   }
   if (traces.size() != 2) return;
   const double stored = (traces[0].value + traces[1].value) / 6;

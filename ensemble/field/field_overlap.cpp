@@ -91,7 +91,10 @@ void FieldOverlap::describe(FieldResult& result) const {
   result.field["plaquette"] = plaquette(file.field, file.partition, options_->field.threads);
   if (field_->stored_plaquette) result.field["stored_plaquette"] = *field_->stored_plaquette;
   result.flow = field_->flow;
-  if (const auto beta = io::labels_of(file.header).beta) result.field["beta"] = *beta;
+  const io::Labels labels = io::labels_of(file.header);
+  if (labels.beta) result.field["beta"] = *labels.beta;
+  if (!labels.sea_quarks.empty()) result.field["sea_quarks"] = labels.sea_quarks;
+  if (!labels.ensemble.empty()) result.field["ensemble_label"] = labels.ensemble;
   if (!field_->warnings.empty())
     result.field["warnings"] = fmt::format("{}", fmt::join(field_->warnings, " "));
   result.method["instruction_set"] = instruction_set_of(options_->backend);

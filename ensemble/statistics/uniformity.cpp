@@ -10,12 +10,17 @@ namespace epsqcd::ensemble {
 namespace {
 
 /// The values of an attribute on the fields that have it, rising, each with the name of its field.
-std::vector<std::pair<double, std::string>> sorted_values(const Sample& sample, const std::string& name) {
-  std::vector<std::pair<double, std::string>> values;
+template <class Value = double>
+std::vector<std::pair<Value, std::string>> sorted_values(const Sample& sample, const std::string& name) {
+  std::vector<std::pair<Value, std::string>> values;
   for (const NamedResult& result : sample.fields) {
     const auto found = result.field.find(name);
-    const double* value = found != result.field.end() ? std::get_if<double>(&found->second) : nullptr;
-    if (value != nullptr && std::isfinite(*value)) values.emplace_back(*value, result.name);
+    const Value* value = found != result.field.end() ? std::get_if<Value>(&found->second) : nullptr;
+    if (value == nullptr) continue;
+    if constexpr (std::is_same_v<Value, double>) {
+      if (!std::isfinite(*value)) continue;
+    }
+    values.emplace_back(*value, result.name);
   }
   std::ranges::sort(values);
   return values;
@@ -31,6 +36,13 @@ std::vector<std::string> signs_of_mixing(const Sample& sample) {
     signs.push_back(
         fmt::format("the headers differ in beta: {} has {} and {} has {}. The averages mix these ensembles",
                     betas.front().second, betas.front().first, betas.back().second, betas.back().first));
+  }
+  for (const char* label : {"sea_quarks", "ensemble_label"}) {
+    const auto texts = sorted_values<std::string>(sample, label);
+    if (texts.empty() || texts.front().first == texts.back().first) continue;
+    signs.push_back(
+        fmt::format("the headers differ: {} has '{}' and {} has '{}'. The averages may mix two ensembles",
+                    texts.front().second, texts.front().first, texts.back().second, texts.back().first));
   }
 
   // Smearing hides the differences, so the plaquettes before it count if all results have them.

@@ -165,6 +165,23 @@ TEST_F(Slips, MixedEnsemblesAreNoticed) {
   EXPECT_THAT(run({"analyse", at("results")}).err, HasSubstr("warning: the headers differ"));
 }
 
+TEST_F(Slips, OtherSeaQuarksOrLabelsAreNoticed) {
+  generate("fields", "5.5", "4");
+  const Words names = ensemble::names_in(at("fields"), ".nersc");
+  std::size_t next = 0;
+  const auto warnings_with = [&](const std::vector<HeaderEntry>& header) {
+    const std::string& name = names.at(next++);
+    write_gauge_file(at(name), read_gauge_file(at("fields/" + name + ".nersc")).field, {.header = header});
+    run_json(measure({at(name)}));
+    return run_json({"analyse", at("results")})["warnings"].get<Words>();
+  };
+  EXPECT_THAT(warnings_with({{"MASS", "0.01"}, {"ENSEMBLE_LABEL", "A"}, {"ENSEMBLE_ID", "1"}}),
+              testing::IsEmpty());
+  EXPECT_THAT(warnings_with({{"MASS", "0.0100"}, {"ENSEMBLE_ID", "2"}}), testing::IsEmpty());
+  EXPECT_THAT(warnings_with({{"MASS", "0.02"}}), ElementsAre(HasSubstr("has 'mass = 0.02'")));
+  EXPECT_THAT(warnings_with({{"ENSEMBLE_LABEL", "B"}}), ElementsAre(HasSubstr("mass"), HasSubstr("has 'B'")));
+}
+
 TEST_F(Slips, NoFigureIsCutShortOrStaleAndTheTableComesAnyway) {
   run_json({"measure", tiny_, "--count", "1", "--assurance", "estimated", "--out", at("more")});
   run_json(measure({"unit:2x2x2x2", "--time-boundary", "antiperiodic"}));

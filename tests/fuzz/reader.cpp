@@ -24,7 +24,9 @@ std::optional<FilePart> checked_read(std::string_view bytes, const ReadOptions& 
     if (file.format == "milc") io::compare_milc_info(file, bytes);
     // The smallest encoding is text with one digit and one blank for each real.
     expect(144 * file.field.sites() <= std::ssize(bytes) + 1);
-    for (const HeaderEntry& entry : io::labels_of(file.header).entries()) expect_printable(entry.value);
+    const io::Labels labels = io::labels_of(file.header);
+    for (const HeaderEntry& entry : labels.entries()) expect_printable(entry.value);
+    expect_printable(labels.sea_quarks + labels.ensemble);
     for (const HeaderEntry& entry : file.header) expect_printable(entry.key + entry.value);
     for (const std::string& warning : file.warnings) expect_printable(warning);
     return file;

@@ -244,6 +244,16 @@ TEST_F(Peers, LabelsAreFoundInEachSpelling) {
   EXPECT_EQ(beta({{"scidac-record-xml", "<a><beta> 5.7 </beta></a>"}}), 5.7);
   EXPECT_EQ(beta({{"BETA", "5.55"}, {"beta", "5.5"}}), std::nullopt);
   EXPECT_EQ(beta({{"BETA", "unknown"}}), std::nullopt);
+  const io::Labels by_milc = io::labels_of(
+      {{"scidac-record-xml",
+        R"(<info>gauge.beta11 = 7.00 quark.description = "f(pi)=0, Naik" quark.mass1 = 0.0100 quark.mass2=0.05</info>)"}});
+  EXPECT_EQ(by_milc.beta, 7);
+  EXPECT_EQ(by_milc.sea_quarks, "quark.mass1 = 0.01, quark.mass2 = 0.05");
+  const auto sea = [](const std::vector<HeaderEntry>& header) { return io::labels_of(header).sea_quarks; };
+  EXPECT_EQ(sea({{"beta", "3.90, kappa = 0.160856, mu = 0.004000, c2_rec = -0.08"}}),
+            "kappa = 0.160856, mu = 0.004");
+  EXPECT_EQ(sea({{"beta", "3.90, kappa = 0.000000, 2*kappa*mu = 0.1"}}), "kappa = 0");
+  EXPECT_EQ(sea({{"MASS", "0.1000000015"}}), sea({{"mass", "1e-1"}}));
   EXPECT_EQ(io::labels_of(read(ildg(field)).header).sequence_number, 7);
   EXPECT_EQ(io::labels_of(read(grid(field, 32)).header).sequence_number, 30);
   EXPECT_EQ(io::labels_of({{"SWEEPS", "220"}, {"SEQUENCE_NUMBER", "0"}}).sequence_number, 220);
