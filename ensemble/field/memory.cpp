@@ -102,8 +102,11 @@ MemoryCheck::MemoryCheck(const Workload& work, const OverlapOptions& options, Mo
   work_.kernel_modes = std::max(work.kernel_modes, options.settings.kernel_modes.value_or(0));
   work_.assurance = options.settings.assurance;
   work_.low_memory = options.settings.low_memory;
-  limits_ = options.memory_limit ? std::vector<Limit>{{*options.memory_limit, "--memory-limit", false}}
-                                 : system_limits();
+  if (options.memory_limit) {
+    limits_.push_back({*options.memory_limit, "--memory-limit", false});
+  } else {
+    limits_ = system_limits();
+  }
 }
 
 Ranks MemoryCheck::guarding(Ranks ranks) {

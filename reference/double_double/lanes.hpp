@@ -73,12 +73,12 @@ class WideSum {
   }
 
   [[gnu::always_inline]] void add_product(const WideLanes& a, const WideLanes& x) {
-    WideLanes product{a.high * x.high, {}};
-    product.low = -product.high;
-    fuse(product.low, a.high, x.high);
-    fuse(product.low, a.high, x.low);
-    fuse(product.low, a.low, x.high);
-    add(product);
+    const Lanes high = a.high * x.high;
+    Lanes low = -high;
+    fuse(low, a.high, x.high);
+    fuse(low, a.high, x.low);
+    fuse(low, a.low, x.high);
+    add({high, low});
   }
 
   /// Two terms.
