@@ -34,11 +34,19 @@ class PlainFormatter : public CLI::Formatter {
     column_width(32);
     label("SUBCOMMAND", "COMMAND");
     label("Positionals", "Arguments");
+    label("POSITIONALS", "Arguments");
   }
   std::string make_option_opts(const CLI::Option* option) const override {
     return option->get_positional() || option->get_type_size() == 0 ? "" : " " + option->get_type_name();
   }
 };
+
+// Newer versions of CLI11 would fill the lines of a footer, and so break the examples.
+std::string help_text(const CLI::App& parser, std::string_view footer) {
+  std::string text = parser.help();
+  text.resize(text.find_last_not_of('\n') + 1);
+  return fmt::format("{}\n\n{}\n", text, footer);
+}
 
 // CLI11 only collects the texts. Their meaning, and what is required, is the business of Option.
 void declare_to_parser(CLI::App& parser, const Option& option) {
@@ -127,10 +135,10 @@ Invocation parse_command_line(int argc, const char* const* argv, std::span<Synta
   CLI::App parser("Overlap fermions in lattice QCD, with rigorous error bounds.", "epsqcd");
   parser.formatter(std::make_shared<PlainFormatter>());
   parser.set_version_flag("--version", fmt::format("epsqcd {}", version()), "Print the version and exit");
-  parser.require_subcommand(0, 1)->footer(general_help + std::string(exit_status_text));
+  parser.require_subcommand(0, 1);
   for (Syntax& command : commands) {
     CLI::App& sub = *parser.add_subcommand(std::string(command.name), std::string(command.summary));
-    sub.group("Commands")->footer(fmt::format("Examples:\n{}", command.examples));
+    sub.group("Commands");
     for (const Option& option : command.options.all()) declare_to_parser(sub, option);
   }
   require_input(argc > 1, "name a command: {}. See epsqcd --help", fmt::join(names_of(commands), ", "));
@@ -138,7 +146,8 @@ Invocation parse_command_line(int argc, const char* const* argv, std::span<Synta
   const auto is_first = [&words](std::string_view word) { return is_same_word(words[0], word); };
   const auto is_second = [&words](const Syntax& one) { return is_same_word(words[1], one.name); };
   if (is_first("help") && argc > 2 && std::ranges::any_of(commands, is_second)) words = {words[1], "--help"};
-  if (is_first("help") || is_first("--help") || words[0] == "-h") return {.answer = parser.help()};
+  if (is_first("help") || is_first("--help") || words[0] == "-h")
+    return {.answer = help_text(parser, general_help + std::string(exit_status_text))};
   if (is_first("--version")) return {.answer = fmt::format("epsqcd {}\n", version())};
   if (is_first("manual")) return {.answer = manual_page(commands)};
   if (is_first("completion")) {
@@ -152,7 +161,7 @@ Invocation parse_command_line(int argc, const char* const* argv, std::span<Synta
   try {
     parser.parse(words);
   } catch (const CLI::CallForHelp&) {
-    return {.answer = parser.help()};
+    return {.answer = help_text(parser, fmt::format("Examples:\n{}", chosen.examples))};
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}.{} See epsqcd {} --help", error.what(), cause_of_extras(sub.remaining()),
                                  chosen.name));
