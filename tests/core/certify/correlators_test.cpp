@@ -152,5 +152,14 @@ TEST_F(CorrelatorBounds, LeftCurrentAndWeakOperators) {
   }
 }
 
+TEST_F(CorrelatorBounds, EachWeakOperatorGetsItsSign) {
+  const auto propagator = solution();
+  const auto blocks = current_blocks(algebra, propagator, 0);
+  Propagator<double> result;
+  set_correlators(result, algebra, propagator, 0, true);
+  EXPECT_EQ(result.weak_plus.at(0).at(1).value, weak_correlator(blocks, 1)[0][1].value);
+  EXPECT_EQ(result.weak_minus.at(0).at(1).value, weak_correlator(blocks, -1)[0][1].value);
+}
+
 }  // namespace
 }  // namespace epsqcd::testing
