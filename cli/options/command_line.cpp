@@ -97,15 +97,18 @@ std::vector<std::string> names_of(std::span<const Syntax> commands) {
   return names;
 }
 
+// Null if there is none.
+Syntax* command_called(std::string_view word, std::span<Syntax> commands) {
+  const auto found =
+      std::ranges::find_if(commands, [word](const Syntax& one) { return is_same_word(word, one.name); });
+  return found != commands.end() ? &*found : nullptr;
+}
+
 // The one that the first word names.
 Syntax& command_meant(const std::vector<std::string>& words, std::span<Syntax> commands) {
-  const auto find = [commands](const std::string& word) {
-    return std::ranges::find_if(commands,
-                                [&word](const Syntax& one) { return is_same_word(word, one.name); });
-  };
-  if (const auto found = find(words[0]); found != commands.end()) return *found;
+  if (Syntax* const command = command_called(words[0], commands)) return *command;
   for (const std::string& word : words) {
-    require_input(!words[0].starts_with('-') || find(word) == commands.end(),
+    require_input(!words[0].starts_with('-') || command_called(word, commands) == nullptr,
                   "the command comes before its options, as in epsqcd {} {}", word,
                   ensemble::shell_quoted(words[0]));
   }
@@ -144,8 +147,8 @@ Invocation parse_command_line(int argc, const char* const* argv, std::span<Synta
   require_input(argc > 1, "name a command: {}. See epsqcd --help", fmt::join(names_of(commands), ", "));
   std::vector<std::string> words(argv + 1, argv + argc);
   const auto is_first = [&words](std::string_view word) { return is_same_word(words[0], word); };
-  const auto is_second = [&words](const Syntax& one) { return is_same_word(words[1], one.name); };
-  if (is_first("help") && argc > 2 && std::ranges::any_of(commands, is_second)) words = {words[1], "--help"};
+  if (is_first("help") && argc > 2 && command_called(words[1], commands) != nullptr)
+    words = {words[1], "--help"};
   if (is_first("help") || is_first("--help") || words[0] == "-h")
     return {.answer = help_text(parser, general_help + std::string(exit_status_text))};
   if (is_first("--version")) return {.answer = fmt::format("epsqcd {}\n", version())};

@@ -40,16 +40,16 @@ void write_ildg(SharedOutput& file, const GaugeField& part, const Partition& par
 void compare_milc_info(FilePart& file, std::string_view info);
 
 /// openQCD and DDalphaAMG. They have no magic number, so try them after those that have.
-inline constexpr int openqcd_header_bytes = 24;
 [[nodiscard]] bool is_openqcd(std::string_view start);
 [[nodiscard]] FilePart read_openqcd(const Source& source, const ReadOptions& options,
                                     const Ranks& ranks = {});
 void write_openqcd(SharedOutput& file, const GaugeField& part, const Partition& partition);
+inline constexpr int openqcd_header_bytes = 24;
 
 /// HiRep has none either. Try it before openQCD.
-inline constexpr int hirep_header_bytes = 28;
 [[nodiscard]] bool is_hirep(std::string_view start, std::int64_t size);
 [[nodiscard]] FilePart read_hirep(const Source& source, const ReadOptions& options, const Ranks& ranks = {});
+inline constexpr int hirep_header_bytes = 28;
 
 [[nodiscard]] bool is_bmw(std::string_view start);
 [[nodiscard]] FilePart read_bmw(const Source& source, const ReadOptions& options, const Ranks& ranks = {});

@@ -2,12 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "core/require.hpp"
 #include "ensemble/options/spelling.hpp"
 #include "ensemble/options/values.hpp"
 
 namespace epsqcd::ensemble {
 namespace {
+
+std::vector<std::string> built_in_kinds() { return {"unit", "flux", "instanton"}; }
 
 FilePart named_field(const std::string& name, const std::optional<Dims>& stated_dims, const Ranks& ranks) {
   const std::string kind = name.substr(0, name.find(':'));
@@ -39,7 +43,7 @@ void refuse_misspelt_kind(const std::string& name) {
   std::error_code error;
   const std::size_t colon = name.find(':');
   if (colon == std::string::npos || is_built_in_field(name) || std::filesystem::exists(name, error)) return;
-  const std::string hint = suggestion(name.substr(0, colon), {"unit", "flux", "instanton"});
+  const std::string hint = suggestion(name.substr(0, colon), built_in_kinds());
   require_input(hint.empty(), "{} is neither a file nor a built-in field{}", name, hint);
 }
 
@@ -94,7 +98,8 @@ void LoadedField::warn(Monitor& monitor) const {
 }
 
 bool is_built_in_field(const std::string& name) {
-  return name.starts_with("unit:") || name.starts_with("flux:") || name.starts_with("instanton:");
+  return std::ranges::any_of(built_in_kinds(),
+                             [&name](const std::string& kind) { return name.starts_with(kind + ":"); });
 }
 
 Ranks ranks_of(const Host& host, const FieldOptions& options) {
